@@ -7,22 +7,34 @@ website:
   sidebar:
     contents:
       - index.ipynb
+      - section: Tutorials
+        contents: 01_examples/*.ipynb
       - section: Problems
-        contents: 01_problems/*.ipynb
-      - section: Bounds
-        contents: 02_bounds/*.ipynb
+        contents: 02_problems/*.ipynb
       - section: Waves
         contents: 03_waves/*.ipynb
+      - section: Proofs
+        contents: 04_proofs/*.ipynb
+      - section: Solvers
+        contents: 05_solvers/*.ipynb
+      - section: Bounds
+        contents: 06_bounds/*.ipynb
       - section: Designs
-        contents: 04_designs/*.ipynb
+        contents: 07_designs/*.ipynb
+      - section: Duality
+        contents: 08_duality/*.ipynb
       - section: Studies
-        contents: 05_studies/*.ipynb
-      - section: Tutorials
-        contents: 06_examples/*.ipynb
+        contents: 09_studies/*.ipynb
+      - section: Files
+        contents: 10_files/*.ipynb
+      - section: Interfaces
+        contents: 11_interfaces/*.ipynb
       - section: Benchmarks
-        contents: 07_benchmarks/*.ipynb
+        contents: 12_benchmarks/*.ipynb
       - section: Guide
-        contents: 08_guide/*.ipynb
+        contents: 13_guide/*.ipynb
+      - section: Numerics
+        contents: 14_numerics/*.ipynb
 
 format:
   html:

@@ -18,7 +18,7 @@ setup(
     license=settings["license"],
     python_requires=">=" + settings["min_python"],
     packages=find_packages(include=[settings["lib_name"] + "*"]),
-    package_data={settings["lib_name"]: ["py.typed"]},
+    package_data={settings["lib_name"]: ["py.typed", "*.pyi", "*/*.pyi"]},
     install_requires=settings["requirements"].split(),
     extras_require={name: wanted.split() for name, wanted in config["extras"].items()},
     entry_points={"console_scripts": settings["console_scripts"].split()},

@@ -1,6 +1,6 @@
 """Run the `physbounds` command as `python -m physbounds_nb`."""
 
-from .studies.cli import main
+from .interfaces.command_line import main
 
 if __name__ == "__main__":
     raise SystemExit(main())

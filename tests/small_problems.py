@@ -26,10 +26,14 @@ def physics(rng, kind, n=3, scale=1.0):
         return pb.GreenPhysics(0.8 * B[:, :n] / np.linalg.norm(B[:n, :n], 2), b)
     if kind in ("green", "groups"):
         return pb.GreenPhysics(
-            (symmetric - 0.5j * loss)[:, :n], b, groups=np.arange(n) // 2 if kind == "groups" else None
+            (symmetric - 0.5j * loss)[:, :n],
+            b,
+            groups=np.arange(n) // 2 if kind == "groups" else None,
         )
     if kind == "lossless":  # the only loss is radiation into n - 1 channels
-        return pb.GreenPhysics((0.25 * symmetric - 0.3j * B[:, : n - 1] @ B[:, : n - 1].T)[:, :n], b)
+        return pb.GreenPhysics(
+            (0.25 * symmetric - 0.3j * B[:, : n - 1] @ B[:, : n - 1].T)[:, :n], b
+        )
     if kind == "diagonal":
         upper = np.r_[np.full(n, 2 + 0.2j), -1, -1]
         return pb.DiagonalPhysics(sp.csr_array(symmetric + 1j * loss), b, -1, upper)
@@ -61,7 +65,9 @@ def best_design(problem, samples=60):
     """The best sense * value over the corners, and unless the problem is binary over a grid and random samples."""
     n = problem.system.parameters
     fills = list(product((0.0, 1.0) if problem.binary else (0.0, 0.5, 1.0), repeat=n))
-    fills += [] if problem.binary else list(np.random.default_rng(0).random((samples, n)))
+    fills += (
+        [] if problem.binary else list(np.random.default_rng(0).random((samples, n)))
+    )
     best = -np.inf
     for fill in fills:
         theta = problem.physics.theta(np.array(fill))
@@ -76,11 +82,15 @@ def best_design(problem, samples=60):
 def independent_bound(problem, relaxation="tied"):
     """The primal relaxation in (state, w, α) of all scenarios. An SVD solves the linear equations."""
     s = problem.system
-    A, L, R, C, D = (M.toarray() if sp.issparse(M) else M for M in (s.A, s.L, s.R, s.C, s.D))
+    A, L, R, C, D = (
+        M.toarray() if sp.issparse(M) else M for M in (s.A, s.L, s.R, s.C, s.D)
+    )
     size, n = L.shape
     null = np.linalg.svd(np.c_[A, L, -s.b])[2][size:].conj().T
     Q = np.linalg.qr(null[-1:].conj().T, mode="complete")[0]
-    null = np.c_[null @ Q[:, 1:], null @ Q[:, :1] / (null[-1] @ Q[:, 0])]  # α is now the last variable
+    null = np.c_[
+        null @ Q[:, 1:], null @ Q[:, :1] / (null[-1] @ Q[:, 0])
+    ]  # α is now the last variable
     if relaxation != "tied" and not s.is_real:
         null = np.c_[null[:, :-1], 1j * null[:, :-1], null[:, -1]]
     hermitian = relaxation == "tied" and not s.is_real
@@ -97,41 +107,62 @@ def independent_bound(problem, relaxation="tied"):
     def form(q, z):
         y = q.factor @ z[q.where]
         P = q.P.toarray() if sp.issparse(q.P) else q.P
-        M = y.conj().T @ P @ y + 2 * y.conj().T @ q.p[:, None] @ alpha + q.r * alpha.conj().T @ alpha
+        M = (
+            y.conj().T @ P @ y
+            + 2 * y.conj().T @ q.p[:, None] @ alpha
+            + q.r * alpha.conj().T @ alpha
+        )
         return real(cp.trace(M @ X))
 
     def parts(f, z):
         return (
-            (form(f.numerator, z), form(f.denominator, z)) if isinstance(f, pb.Ratio) else (form(f, z), real(X[-1, -1]))
+            (form(f.numerator, z), form(f.denominator, z))
+            if isinstance(f, pb.Ratio)
+            else (form(f, z), real(X[-1, -1]))
         )
 
     constraints = [X >> 0]
     for group in range(s.parameters):
         wg, dg = w[s.groups == group], d[s.groups == group]
         blocks = (
-            [mean(wg, dg)] if relaxation != "split" or s.is_real else [mean(wg.real, dg.real), mean(wg.imag, dg.imag)]
+            [mean(wg, dg)]
+            if relaxation != "split" or s.is_real
+            else [mean(wg.real, dg.real), mean(wg.imag, dg.imag)]
         )
         if relaxation == "lifted" and not s.is_real:
             turns = np.exp(0.25j * np.pi * np.arange(4))
-            blocks += [mean((u * wg[[i]]).real, (u * dg[[i]]).real) for u in turns for i in range(len(wg))]
+            blocks += [
+                mean((u * wg[[i]]).real, (u * dg[[i]]).real)
+                for u in turns
+                for i in range(len(wg))
+            ]
         for block in blocks:
             if problem.binary:
                 constraints.append(block == 0)
             elif block.size == 1:
-                constraints += [real(block) >= 0] + ([cp.imag(block) == 0] if block.is_complex() else [])
+                constraints += [real(block) >= 0] + (
+                    [cp.imag(block) == 0] if block.is_complex() else []
+                )
             else:
                 constraints += [block == block.H, (block + block.H) >> 0]
     values, start = [], 0
     for scenario in problem.scenarios:
-        field, start = z[start : start + scenario.physics.size], start + scenario.physics.size
+        field, start = (
+            z[start : start + scenario.physics.size],
+            start + scenario.physics.size,
+        )
         above, below = parts(scenario.metric, field)
         values.append(problem.sense * above)
         for c in scenario.constraints:
             top, bottom = parts(c.metric, field)
             excess = top - c.level * bottom
-            constraints.append({">=": excess >= 0, "<=": excess <= 0, "==": excess == 0}[c.relation])
+            constraints.append(
+                {">=": excess >= 0, "<=": excess <= 0, "==": excess == 0}[c.relation]
+            )
     weighted = cp.multiply(getattr(problem, "weights", np.ones(1)), cp.hstack(values))
-    goal = cp.min(weighted) if getattr(problem, "worst_case", False) else cp.sum(weighted)
+    goal = (
+        cp.min(weighted) if getattr(problem, "worst_case", False) else cp.sum(weighted)
+    )
     model = cp.Problem(cp.Maximize(goal), [*constraints, below == 1])
     try:
         return problem.sense * model.solve("CLARABEL")

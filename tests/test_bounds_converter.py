@@ -29,7 +29,9 @@ def test_purity(small, rule, relaxation, binary, expected):
     assert not replace(bound, value=bound.value - 2e-5).verify()
 
 
-@pytest.mark.parametrize(("rule", "expected"), [("paper", 18.7339), ("passive", 18.0238)])
+@pytest.mark.parametrize(
+    ("rule", "expected"), [("paper", 18.7339), ("passive", 18.0238)]
+)
 def test_power(rule, expected):
     bound = pb.bound(converter(metric="power", rule=rule))
     assert bound.verify() and bound.value == approx(expected, rel=2e-5)

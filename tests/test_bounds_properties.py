@@ -17,7 +17,9 @@ def assert_sound(problem, relaxation="tied", compare=True, **settings):
     assert bound.certified and bound.verify(), bound
     assert small.best_design(problem) <= problem.sense * bound.value + 1e-14
     if compare:
-        assert bound.value == approx(small.independent_bound(problem, relaxation), rel=3e-5, abs=2e-6), bound
+        assert bound.value == approx(
+            small.independent_bound(problem, relaxation), rel=3e-5, abs=2e-6
+        ), bound
     return bound
 
 
@@ -32,7 +34,9 @@ def test_tied(kind, name):
 @pytest.mark.parametrize("kind", ["green", "diagonal", "groups", "real"])
 def test_relaxations_are_ordered(kind, binary):
     problem = small.problem(2, kind, "purity", binary=binary)
-    tied, split, lifted = (assert_sound(problem, name).value for name in ("tied", "split", "lifted"))
+    tied, split, lifted = (
+        assert_sound(problem, name).value for name in ("tied", "split", "lifted")
+    )
     assert lifted <= min(tied, split) * (1 + 2e-5)
 
 
@@ -44,8 +48,14 @@ def test_constraints(kind, side, relation):
     limited = small.metric(np.random.default_rng(3), side, free.physics.size)
     theta = free.physics.theta(np.full(3, 0.4))
     level = limited(free.field(theta))
-    constraint = {">=": limited >= level, "<=": limited <= level, "==": limited == level}[relation]
-    assert assert_sound(replace(free, constraints=[constraint])).value >= free.value(theta)
+    constraint = {
+        ">=": limited >= level,
+        "<=": limited <= level,
+        "==": limited == level,
+    }[relation]
+    assert assert_sound(replace(free, constraints=[constraint])).value >= free.value(
+        theta
+    )
 
 
 @pytest.mark.parametrize("kind", ["green", "lossless", "real", "general"])
@@ -55,16 +65,27 @@ def test_infeasible_constraints_are_proved_so(kind, name):
     power = pb.field_error(0, [0, 4])
     most = pb.bound(pb.Problem(free.physics, power)).value
     bound = pb.bound(replace(free, constraints=[power >= 1.01 * most]))
-    assert (bound.status, bound.value, bound.certified) == ("infeasible", np.inf, True) and bound.verify()
-    assert not replace(bound, problem=replace(free, constraints=[power >= 0.9 * most])).verify()
+    assert (bound.status, bound.value, bound.certified) == (
+        "infeasible",
+        np.inf,
+        True,
+    ) and bound.verify()
+    assert not replace(
+        bound, problem=replace(free, constraints=[power >= 0.9 * most])
+    ).verify()
 
 
 @pytest.mark.parametrize("worst_case", [False, True])
 @pytest.mark.parametrize("binary", [False, True])
-@pytest.mark.parametrize("kinds", [("green", "green"), ("real", "real"), ("real", "green", "lossless")])
+@pytest.mark.parametrize(
+    "kinds", [("green", "green"), ("real", "real"), ("real", "green", "lossless")]
+)
 def test_joint_problems(kinds, binary, worst_case):
     sense = "minimize" if binary else "maximize"
-    scenarios = [small.problem(seed, kind, "power", sense, binary=binary) for seed, kind in enumerate(kinds)]
+    scenarios = [
+        small.problem(seed, kind, "power", sense, binary=binary)
+        for seed, kind in enumerate(kinds)
+    ]
     joint = pb.JointProblem(scenarios, np.arange(len(kinds)) + 1, worst_case)
     separate = joint.combine([pb.bound(scenario).value for scenario in scenarios])
     assert joint.sense * (assert_sound(joint).value - separate) <= 2e-5 * abs(separate)
@@ -76,7 +97,12 @@ def test_worst_case_of_ratios():
     assert bound.status == "optimal"
     for factor, status in [(1.001, "infeasible"), (0.999, "optimal")]:
         demands = [
-            pb.Problem(s.physics, pb.Quadratic(r=1), constraints=[s.metric >= factor * bound.value]) for s in scenarios
+            pb.Problem(
+                s.physics,
+                pb.Quadratic(r=1),
+                constraints=[s.metric >= factor * bound.value],
+            )
+            for s in scenarios
         ]
         assert pb.bound(pb.JointProblem(demands)).status == status
 
@@ -85,17 +111,28 @@ def test_worst_case_of_ratios():
 def test_blocks(kind):
     rng = np.random.default_rng(7)
     pixels = pb.Problem(
-        small.physics(rng, kind, 8), small.metric(rng, "indefinite", 10), layout=pb.Layout(np.arange(8).reshape(2, 4))
+        small.physics(rng, kind, 8),
+        small.metric(rng, "indefinite", 10),
+        layout=pb.Layout(np.arange(8).reshape(2, 4)),
     )
     assert assert_sound(pixels.in_blocks(2)).value < pb.bound(pixels).value
 
 
 def test_a_singular_background():
-    path = np.eye(4, 3) - np.eye(4, 3, -1)  # a chain whose conductances may vanish, with a leak at one end
-    physics = pb.DiagonalPhysics(np.diag([1.0, 0, 0, 0]), [0, 0, 0, 1], 0, 2, left=path, right=path.T)
-    assert pb.bound(pb.Problem(physics, minimize=pb.field_error(0, [3]))).value <= 2.5**2
+    path = np.eye(4, 3) - np.eye(
+        4, 3, -1
+    )  # a chain whose conductances may vanish, with a leak at one end
+    physics = pb.DiagonalPhysics(
+        np.diag([1.0, 0, 0, 0]), [0, 0, 0, 1], 0, 2, left=path, right=path.T
+    )
+    assert (
+        pb.bound(pb.Problem(physics, minimize=pb.field_error(0, [3]))).value <= 2.5**2
+    )
     A = np.array([[1, 1j], [1j, -1]])
-    problem = pb.Problem(pb.DiagonalPhysics(A, [1, 0], 0, 1j), maximize=pb.focusing_efficiency([1], [0, 1]))
+    problem = pb.Problem(
+        pb.DiagonalPhysics(A, [1, 0], 0, 1j),
+        maximize=pb.focusing_efficiency([1], [0, 1]),
+    )
     assert_sound(problem)
 
 
@@ -106,8 +143,14 @@ def test_scaling(kind, name, factor):
     plain = small.problem(8, kind, name)
     value, quadratic = pb.bound(plain).value, name == "indefinite"
     louder = pb.bound(small.problem(8, kind, name, scale=factor))
-    assert louder.verify() and louder.value == approx(value * factor ** (2 * quadratic), rel=2e-5, abs=0)
-    metric = factor * plain.metric if quadratic else pb.Ratio(factor * plain.metric.numerator, plain.metric.denominator)
+    assert louder.verify() and louder.value == approx(
+        value * factor ** (2 * quadratic), rel=2e-5, abs=0
+    )
+    metric = (
+        factor * plain.metric
+        if quadratic
+        else pb.Ratio(factor * plain.metric.numerator, plain.metric.denominator)
+    )
     scaled = pb.bound(replace(plain, maximize=metric))
     assert scaled.verify() and scaled.value == approx(value * factor, rel=2e-5, abs=0)
 
@@ -123,4 +166,6 @@ def test_both_forms_give_one_bound(kind):
 @pytest.mark.parametrize("kind", ["green", "diagonal", "groups", "general"])
 def test_general_solvers_end_in_proofs(kind, solver):
     assert_sound(small.problem(10, kind, "ratio"), solver=solver)
-    assert_sound(small.problem(10, kind, "purity", binary=True), "lifted", solver=solver)
+    assert_sound(
+        small.problem(10, kind, "purity", binary=True), "lifted", solver=solver
+    )

@@ -8,22 +8,35 @@ import pytest
 import scipy.sparse as sp
 
 import physbounds_nb as pb
-from physbounds_nb.bounds.clusters import cannot_cluster, check_clustered, solve_clustered
-from physbounds_nb.problems.progress import Monitor
+from physbounds_nb.bounds.clusters import (
+    cannot_cluster,
+    check_clustered,
+    solve_clustered,
+)
+from physbounds_nb.numerics.progress import Monitor
 
 PIXELS, SIZE = 6, 10
 KINDS = ["real", "complex", "general", "general complex"]
 
 
 def clustered(problem, clusters=None, progress=False, time_limit=None):
-    return solve_clustered(problem, tol=1e-6, monitor=Monitor("bound", time_limit, progress), clusters=clusters)
+    return solve_clustered(
+        problem,
+        tol=1e-6,
+        monitor=Monitor("bound", time_limit, progress),
+        clusters=clusters,
+    )
 
 
 def physics(kind, rng, source=1.0):
     "A chain with six design entries in its middle, on the nodes or, in the general form, on the links."
     wave = "complex" in kind
-    diagonal = rng.uniform(1.2, 1.8, SIZE) - 0.2j if wave else rng.uniform(2.1, 2.6, SIZE)
-    A = sp.diags_array([-np.ones(SIZE - 1), diagonal, -np.ones(SIZE - 1)], offsets=[-1, 0, 1])
+    diagonal = (
+        rng.uniform(1.2, 1.8, SIZE) - 0.2j if wave else rng.uniform(2.1, 2.6, SIZE)
+    )
+    A = sp.diags_array(
+        [-np.ones(SIZE - 1), diagonal, -np.ones(SIZE - 1)], offsets=[-1, 0, 1]
+    )
     b = source * (rng.normal(size=SIZE) + (1j * rng.normal(size=SIZE) if wave else 0))
     if "general" in kind:
         links = sp.csr_array(np.diff(np.eye(SIZE), axis=0)[2 : 2 + PIXELS])
@@ -33,15 +46,25 @@ def physics(kind, rng, source=1.0):
 
 def quadratic(rng):
     P = rng.normal(size=(4, 4, 2)) @ [1, 1j]
-    return pb.Quadratic(P + P.conj().T, rng.normal(size=(4, 2)) @ [1, 1j], rng.normal(), where=[0, 3, 4, 9])
+    return pb.Quadratic(
+        P + P.conj().T,
+        rng.normal(size=(4, 2)) @ [1, 1j],
+        rng.normal(),
+        where=[0, 3, 4, 9],
+    )
 
 
 def best_design(problem):
     "The largest sense * value among the feasible binary designs and, if they are allowed, some grey ones."
     n = problem.system.parameters
     grey = [] if problem.binary else np.random.default_rng(0).uniform(size=(30, n))
-    thetas = [problem.physics.theta(np.array(f)) for f in [*itertools.product([0.0, 1.0], repeat=n), *grey]]
-    return max(problem.sense * problem.value(t) for t in thetas if problem.violation(t) == 0)
+    thetas = [
+        problem.physics.theta(np.array(f))
+        for f in [*itertools.product([0.0, 1.0], repeat=n), *grey]
+    ]
+    return max(
+        problem.sense * problem.value(t) for t in thetas if problem.violation(t) == 0
+    )
 
 
 def assert_sound(problem, outcome):
@@ -50,19 +73,31 @@ def assert_sound(problem, outcome):
 
 
 def assert_equals_dense(problem, outcome, tolerance=2e-4):
-    dense = problem.sense * pb.bound(problem, solver="dense", tol=1e-7, progress=False).value
-    assert outcome.value == pytest.approx(dense, rel=tolerance, abs=tolerance), outcome.message
+    dense = (
+        problem.sense
+        * pb.bound(problem, solver="dense", tol=1e-7, progress=False).value
+    )
+    assert outcome.value == pytest.approx(dense, rel=tolerance, abs=tolerance), (
+        outcome.message
+    )
 
 
 @pytest.mark.parametrize("binary", [False, True])
 @pytest.mark.parametrize("kind", KINDS)
 def test_refining_tightens_down_to_the_dense_value(kind, binary):
     rng = np.random.default_rng([KINDS.index(kind), binary])
-    problem = pb.Problem(physics(kind, rng), **{"minimize" if binary else "maximize": quadratic(rng)}, binary=binary)
+    problem = pb.Problem(
+        physics(kind, rng),
+        **{"minimize" if binary else "maximize": quadratic(rng)},
+        binary=binary,
+    )
     outcomes = [clustered(problem, labels) for labels in (1, [0, 0, 0, 1, 1, 1], None)]
     for outcome in outcomes:
         assert_sound(problem, outcome)
-    assert all(fine.value <= coarse.value + 1e-4 * abs(coarse.value) for coarse, fine in itertools.pairwise(outcomes))
+    assert all(
+        fine.value <= coarse.value + 1e-4 * abs(coarse.value)
+        for coarse, fine in itertools.pairwise(outcomes)
+    )
     assert (np.diff([value for _, value in outcomes[-1].history]) < 0).all()
     assert_equals_dense(problem, outcomes[-1])
 
@@ -70,7 +105,9 @@ def test_refining_tightens_down_to_the_dense_value(kind, binary):
 @pytest.mark.parametrize("kind", KINDS)
 def test_ratios(kind):
     rng = np.random.default_rng(5)
-    problem = pb.Problem(physics(kind, rng), maximize=pb.mode_purity(rng.normal(size=4), [1, 4, 8, 9]))
+    problem = pb.Problem(
+        physics(kind, rng), maximize=pb.mode_purity(rng.normal(size=4), [1, 4, 8, 9])
+    )
     assert_sound(problem, outcome := clustered(problem))
     assert_equals_dense(problem, outcome)
 
@@ -78,8 +115,14 @@ def test_ratios(kind):
 @pytest.mark.parametrize("kind", KINDS[:3])
 def test_constraints_and_infeasibility(kind):
     rng = np.random.default_rng(6)
-    free, power = pb.Problem(physics(kind, rng), maximize=quadratic(rng)), pb.mode_power([1, 1], [4, 5])
-    level, share = power(z := free.field(free.physics.theta(np.full(PIXELS, 0.5)))), pb.focusing_efficiency([4], [4, 5])
+    free, power = (
+        pb.Problem(physics(kind, rng), maximize=quadratic(rng)),
+        pb.mode_power([1, 1], [4, 5]),
+    )
+    level, share = (
+        power(z := free.field(free.physics.theta(np.full(PIXELS, 0.5)))),
+        pb.focusing_efficiency([4], [4, 5]),
+    )
     problem = replace(free, constraints=[power <= 1.1 * level, share >= 0.9 * share(z)])
     assert_sound(problem, outcome := clustered(problem))
     assert_equals_dense(problem, outcome)
@@ -87,23 +130,35 @@ def test_constraints_and_infeasibility(kind):
     assert_equals_dense(equation, clustered(equation))
     impossible = replace(free, constraints=[power >= 1e4 * level])
     outcome = clustered(impossible)
-    assert outcome.status == "infeasible" and check_clustered(impossible, -np.inf, outcome.multipliers)
-    assert not check_clustered(replace(free, constraints=[power >= level]), -np.inf, outcome.multipliers)
+    assert outcome.status == "infeasible" and check_clustered(
+        impossible, -np.inf, outcome.multipliers
+    )
+    assert not check_clustered(
+        replace(free, constraints=[power >= level]), -np.inf, outcome.multipliers
+    )
 
 
 @pytest.mark.parametrize("worst_case", [False, True])
 def test_scenarios(worst_case):
     rng = np.random.default_rng(7)
-    scenarios = [pb.Problem(physics(kind, rng), minimize=quadratic(rng)) for kind in ("complex", "complex")]
+    scenarios = [
+        pb.Problem(physics(kind, rng), minimize=quadratic(rng))
+        for kind in ("complex", "complex")
+    ]
     problem = pb.JointProblem(scenarios, [1, 2], worst_case)
     assert_sound(problem, outcome := clustered(problem))
     separate = problem.combine([-clustered(scenario).value for scenario in scenarios])
-    assert -outcome.value == pytest.approx(separate, rel=1e-4) and "share one theta" in outcome.message
+    assert (
+        -outcome.value == pytest.approx(separate, rel=1e-4)
+        and "share one theta" in outcome.message
+    )
 
 
 def test_shared_values():
     rng = np.random.default_rng(8)
-    problem = pb.Problem(physics("general", rng), maximize=quadratic(rng)).shared([0, 0, 1, 1, 2, 2])
+    problem = pb.Problem(physics("general", rng), maximize=quadratic(rng)).shared(
+        [0, 0, 1, 1, 2, 2]
+    )
     assert_sound(problem, clustered(problem))
     assert_sound(problem, clustered(problem, [0, 1, 1]))
 
@@ -113,8 +168,12 @@ def test_shared_values():
 def test_units_do_not_matter(kind, source, weight):
     power = pb.mode_power([1, 2], [4, 9])
     plain = pb.Problem(physics(kind, np.random.default_rng(9)), maximize=power)
-    scaled = pb.Problem(physics(kind, np.random.default_rng(9), source), maximize=weight * power)
-    assert clustered(scaled).value / (weight * source**2) == pytest.approx(clustered(plain).value, rel=1e-4)
+    scaled = pb.Problem(
+        physics(kind, np.random.default_rng(9), source), maximize=weight * power
+    )
+    assert clustered(scaled).value / (weight * source**2) == pytest.approx(
+        clustered(plain).value, rel=1e-4
+    )
 
 
 def test_a_damaged_proof_is_refused():
@@ -122,16 +181,34 @@ def test_a_damaged_proof_is_refused():
     problem = pb.Problem(physics("complex", rng), maximize=quadratic(rng))
     outcome = clustered(problem)
     value, u = outcome.value, outcome.multipliers
-    for wrong in (u[:-1], u[None], u * np.nan, u * 1e300, -u, u * 0, u[::-1], u + 0j, u * 1.1, None, "text"):
+    for wrong in (
+        u[:-1],
+        u[None],
+        u * np.nan,
+        u * 1e300,
+        -u,
+        u * 0,
+        u[::-1],
+        u + 0j,
+        u * 1.1,
+        None,
+        "text",
+    ):
         assert check_clustered(problem, value, wrong) is False
     for lowered in (value - 1e-4 * abs(value), np.nan, -np.inf):
         assert check_clustered(problem, lowered, u) is False
-    assert not check_clustered(replace(problem, maximize=problem.metric + 0.01), value, u)
+    assert not check_clustered(
+        replace(problem, maximize=problem.metric + 0.01), value, u
+    )
 
 
 def test_a_negative_multiplier_proves_nothing_for_grey_designs():
     "z = 1 / (1 + θ) is 3/4 for a grey design alone, so only a binary design is kept away from it."
-    binary = pb.Problem(pb.DiagonalPhysics(sp.eye_array(1), [1], 0, 1), minimize=pb.field_error(0.75, [0]), binary=True)
+    binary = pb.Problem(
+        pb.DiagonalPhysics(sp.eye_array(1), [1], 0, 1),
+        minimize=pb.field_error(0.75, [0]),
+        binary=True,
+    )
     assert check_clustered(binary, -0.05, [-0.45])
     assert not check_clustered(replace(binary, binary=False), -0.05, [-0.45])
 
@@ -147,8 +224,14 @@ def test_a_stop_returns_the_best_proof(status):
             raise KeyboardInterrupt
         monitor.time_limit = 0 if len(seen) == 4 else np.inf
 
-    outcome = solve_clustered(problem, tol=1e-6, monitor=(monitor := Monitor("bound", progress=stop)))
-    assert outcome.status == status and outcome.value <= seen[-1] and "cluster" in outcome.message
+    outcome = solve_clustered(
+        problem, tol=1e-6, monitor=(monitor := Monitor("bound", progress=stop))
+    )
+    assert (
+        outcome.status == status
+        and outcome.value <= seen[-1]
+        and "cluster" in outcome.message
+    )
     assert_sound(problem, outcome)
 
 
@@ -157,14 +240,26 @@ def test_steering_by_the_gradient_stays_sound(monkeypatch):
     monkeypatch.setattr("physbounds_nb.bounds.clusters._MOST", 8)
     problem = pb.examples.thermal_grid(9)
     outcome = clustered(problem)
-    assert check_clustered(problem, outcome.value, outcome.multipliers) and "More clusters" in outcome.message
-    assert -pb.bound(problem, solver="dense", progress=False).value < outcome.value < clustered(problem, 8).value
+    assert (
+        check_clustered(problem, outcome.value, outcome.multipliers)
+        and "More clusters" in outcome.message
+    )
+    assert (
+        -pb.bound(problem, solver="dense", progress=False).value
+        < outcome.value
+        < clustered(problem, 8).value
+    )
 
 
 def test_bad_input(monkeypatch):
     rng = np.random.default_rng(12)
     problem = pb.Problem(physics("real", rng), maximize=quadratic(rng))
-    for clusters, error in ((0, ValueError), (2.5, ValueError), ([0, 1], ValueError), ([0.5] * SIZE, TypeError)):
+    for clusters, error in (
+        (0, ValueError),
+        (2.5, ValueError),
+        ([0, 1], ValueError),
+        ([0.5] * SIZE, TypeError),
+    ):
         with pytest.raises(error, match="clusters"):
             clustered(problem, clusters)
     assert not cannot_cluster(problem) and "dense" in cannot_cluster(problem.to_green())

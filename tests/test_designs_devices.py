@@ -24,7 +24,9 @@ from physbounds_nb.waves import Box, DesignRegion, Material
     ],
 )
 def test_the_default_method_reaches_the_reference_designs(options, target):
-    assert pb.design(pb.examples.mode_converter(**options), progress=False).value >= target
+    assert (
+        pb.design(pb.examples.mode_converter(**options), progress=False).value >= target
+    )
 
 
 def test_the_emitter_reaches_its_reference_design():
@@ -32,21 +34,31 @@ def test_the_emitter_reaches_its_reference_design():
 
 
 def test_a_strictly_binary_converter():
-    found = pb.design(replace(pb.examples.mode_converter(), binary=True), progress=False)
+    found = pb.design(
+        replace(pb.examples.mode_converter(), binary=True), progress=False
+    )
     assert np.isin(found.theta, (0, 1)).all() and found.value >= 0.965
 
 
-@pytest.mark.filterwarnings("ignore:The PML is only")  # a thin PML keeps the 3-D grid small
+@pytest.mark.filterwarnings(
+    "ignore:The PML is only"
+)  # a thin PML keeps the 3-D grid small
 @pytest.mark.parametrize("kind", ["TM", "TE", "3-D"])
 def test_lus_methods_run_on_every_kind_of_wave(kind):
     "A small block beside a current should brighten a point on its other side."
     flat = kind != "3-D"
-    depth, thin, z = ({}, {}, ()) if flat else ({"z": (-0.7, 0.7)}, {"z": (-0.1, 0.1)}, (0.0,))
+    depth, thin, z = (
+        ({}, {}, ()) if flat else ({"z": (-0.7, 0.7)}, {"z": (-0.1, 0.1)}, (0.0,))
+    )
     scene = waves.Scene(
         Box(x=(-0.9, 0.9), y=(-0.7, 0.7), **depth),
         wavelength=2.0,
         resolution=10,
-        design=DesignRegion(Box(x=(-0.2, 0.2), y=(-0.2, 0.2), **thin), Material(index=1), Material(index=1.9)),
+        design=DesignRegion(
+            Box(x=(-0.2, 0.2), y=(-0.2, 0.2), **thin),
+            Material(index=1),
+            Material(index=1.9),
+        ),
         source=waves.Current((-0.35, 0.0, *z)),
         polarization=kind if flat else None,
         pml=0.4,
@@ -59,8 +71,12 @@ def test_lus_methods_run_on_every_kind_of_wave(kind):
         found = pb.design(problem, method, progress=reports.append)
         assert found.verify() and best > found.history[0]
         shares[method] = (found.value - found.history[0]) / (best - found.history[0])
-        if residuals := [float(report.note.split()[1]) for report in reports if report.note]:
+        if residuals := [
+            float(report.note.split()[1]) for report in reports if report.note
+        ]:
             assert residuals[-1] < max(residuals) / 5
     if kind == "TM" and shares["adjoint"] > 0.7 and 0.5 < min(shares.values()) <= 0.7:
-        pytest.xfail(f"the splitting methods slow down short of 70% of the gradient method's gain: {shares}")
+        pytest.xfail(
+            f"the splitting methods slow down short of 70% of the gradient method's gain: {shares}"
+        )
     assert min(shares.values()) > 0.7

@@ -7,8 +7,12 @@ import numpy as np
 import pytest
 
 from physbounds_nb import Quadratic
-from physbounds_nb.bounds.qcqp import QCQP, dual_function, solve_dual
-from physbounds_nb.bounds.standard import homogeneous, standard_form, with_linear_objective
+from physbounds_nb.duality.qcqp import QCQP, dual_function, solve_dual
+from physbounds_nb.duality.standard import (
+    homogeneous,
+    standard_form,
+    with_linear_objective,
+)
 
 
 def on_corners(seed, over, n=4):
@@ -18,7 +22,9 @@ def on_corners(seed, over, n=4):
     objective = Quadratic(P[:, :n] + P[:, :n].conj().T, P[:, n], rng.normal())
     constraints = [Quadratic(-np.diag(e), e / 2) == 0 for e in I]
     constraints += [Quadratic(p=1j * e) == 0 for e in I if over == "complex"]
-    program = QCQP.of(objective, [*constraints, Quadratic(p=np.ones(n) / 2) <= 2], over=over)
+    program = QCQP.of(
+        objective, [*constraints, Quadratic(p=np.ones(n) / 2) <= 2], over=over
+    )
     return program, max(objective(x) for x in product([0, 1], repeat=n) if sum(x) <= 2)
 
 
@@ -27,14 +33,26 @@ def on_corners(seed, over, n=4):
 def test_no_point_beats_the_dual(seed, over):
     program, best = on_corners(seed, over)
     dual = solve_dual(program)
-    assert dual.verify() and best <= dual.value == pytest.approx(dual.estimate, abs=1e-5)
+    assert dual.verify() and best <= dual.value == pytest.approx(
+        dual.estimate, abs=1e-5
+    )
     assert not replace(dual, value=dual.value - 1e-4).verify()
     if dual.is_strong(tol=1e-5):
         assert dual.value == pytest.approx(best, abs=1e-3)
     rng = np.random.default_rng(seed)
     for size in np.logspace(-12, 1, 14):
-        assert dual_function(program, dual.multipliers + size * rng.normal(size=dual.multipliers.size)) >= best
-    for other in (standard_form(program).program, homogeneous(program), with_linear_objective(program)):
+        assert (
+            dual_function(
+                program,
+                dual.multipliers + size * rng.normal(size=dual.multipliers.size),
+            )
+            >= best
+        )
+    for other in (
+        standard_form(program).program,
+        homogeneous(program),
+        with_linear_objective(program),
+    ):
         assert solve_dual(other).value == pytest.approx(dual.value, abs=1e-4)
 
 
@@ -43,7 +61,9 @@ def test_scaling_a_function_changes_only_what_it_should(scale):
     program, _ = on_corners(0, "complex")
     weights = np.r_[scale, np.resize([1 / scale, 1, scale], program.equations.size)]
     scaled = replace(program, H=weights[:, None, None] * program.H)
-    assert solve_dual(scaled).value == pytest.approx(scale * solve_dual(program).value, rel=1e-5)
+    assert solve_dual(scaled).value == pytest.approx(
+        scale * solve_dual(program).value, rel=1e-5
+    )
 
 
 @pytest.mark.parametrize("scale", [1e-12, 1.0, 1e12])

@@ -24,7 +24,10 @@ PIXELS = """async image => {
   return canvas.toDataURL();
 }"""
 SETTINGS = {
-    "@jupyterlab/apputils-extension:notification": {"fetchNews": "false", "checkForUpdates": False},
+    "@jupyterlab/apputils-extension:notification": {
+        "fetchNews": "false",
+        "checkForUpdates": False,
+    },
     "@jupyterlab/notebook-extension:tracker": {"windowingMode": "none"},
 }
 
@@ -33,12 +36,19 @@ SETTINGS = {
 def lab(browser, tmp_path_factory):
     "The address of the tutorial in a JupyterLab of our own, which listens on the loopback address only."
     home = tmp_path_factory.mktemp("jupyter")
-    shutil.copy(NBS / "06_examples/14_explorers.ipynb", home / "explorers.ipynb")
+    shutil.copy(NBS / "01_examples/14_exploring.ipynb", home / "explorers.ipynb")
     for plugin, values in SETTINGS.items():
-        path = home / "jupyter_config/lab/user-settings" / f"{plugin.replace(':', '/')}.jupyterlab-settings"
+        path = (
+            home
+            / "jupyter_config/lab/user-settings"
+            / f"{plugin.replace(':', '/')}.jupyterlab-settings"
+        )
         path.parent.mkdir(parents=True)
         path.write_text(json.dumps(values))
-    folders = {f"JUPYTER_{kind}_DIR": str(home / f"jupyter_{kind.lower()}") for kind in ("CONFIG", "DATA", "RUNTIME")}
+    folders = {
+        f"JUPYTER_{kind}_DIR": str(home / f"jupyter_{kind.lower()}")
+        for kind in ("CONFIG", "DATA", "RUNTIME")
+    }
     command = [
         sys.executable,
         "-m",
@@ -51,13 +61,21 @@ def lab(browser, tmp_path_factory):
     command += ["--LabApp.extension_manager=readonly", "--LabApp.news_url=None"]
     command += ["--allow-root"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
     with (home / "log").open("w") as log:
-        server = subprocess.Popen(command, cwd=home, env=os.environ | folders, stdout=log, stderr=log)
+        server = subprocess.Popen(
+            command, cwd=home, env=os.environ | folders, stdout=log, stderr=log
+        )
     try:
         deadline = time.monotonic() + PATIENCE / 1000
-        while not list(home.glob("jupyter_runtime/jpserver-*-open.html")):  # written after the file that we read
-            assert server.poll() is None and time.monotonic() < deadline, (home / "log").read_text()
+        while not list(
+            home.glob("jupyter_runtime/jpserver-*-open.html")
+        ):  # written after the file that we read
+            assert server.poll() is None and time.monotonic() < deadline, (
+                home / "log"
+            ).read_text()
             time.sleep(0.2)
-        info = json.loads(next(home.glob("jupyter_runtime/jpserver-*.json")).read_text())
+        info = json.loads(
+            next(home.glob("jupyter_runtime/jpserver-*.json")).read_text()
+        )
         yield f"http://127.0.0.1:{info['port']}/lab/tree/explorers.ipynb?token={info['token']}"
     finally:
         server.terminate()
@@ -72,9 +90,15 @@ def explorers(browser, lab):
     expect.set_options(timeout=PATIENCE)
     page.goto(lab)
     kernel = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel"
-    page.wait_for_function(f"{kernel}?.status === 'idle' && {kernel}.connectionStatus === 'connected'")
-    page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells').then(() => null)")
-    errors = page.locator("[data-mime-type='application/vnd.jupyter.stderr']").all_inner_texts()
+    page.wait_for_function(
+        f"{kernel}?.status === 'idle' && {kernel}.connectionStatus === 'connected'"
+    )
+    page.evaluate(
+        "jupyterapp.commands.execute('notebook:run-all-cells').then(() => null)"
+    )
+    errors = page.locator(
+        "[data-mime-type='application/vnd.jupyter.stderr']"
+    ).all_inner_texts()
     assert not any("Traceback" in text for text in errors), errors
     found = page.locator(".jp-OutputArea .widget-vbox")
     expect(found).to_have_count(3)
@@ -113,7 +137,9 @@ def test_the_device_follows_its_size_contrast_and_metric(explorers):
 def test_a_long_study_shows_progress_and_stops(explorers):
     device = explorers[0]
     before = picture(device)
-    device.locator(".widget-slider", has_text="size").locator(".noUi-handle").press("End")
+    device.locator(".widget-slider", has_text="size").locator(".noUi-handle").press(
+        "End"
+    )
     expect(device).to_contain_text("Working on the")
     expect(device.locator(".progress-bar-info")).to_be_visible()
     device.get_by_role("button", name="Stop").click()

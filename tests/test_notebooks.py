@@ -13,13 +13,19 @@ def name(path):
 
 
 # The later parts solve the larger problems, so they start first.
-CHAPTERS = [path for path in reversed(notebooks.all_notebooks()) if not notebooks.is_benchmark(path)]
+CHAPTERS = [
+    path
+    for path in reversed(notebooks.all_notebooks())
+    if not notebooks.is_benchmark(path)
+]
 
 
 @pytest.mark.long
 @pytest.mark.parametrize("path", CHAPTERS, ids=name)
 def test_runs_and_matches_its_stored_outputs(path):
-    if faults := notebooks.differences(notebooks.cleaned(notebooks.read(path)), notebooks.execute(path)):
+    if faults := notebooks.differences(
+        notebooks.cleaned(notebooks.read(path)), notebooks.execute(path)
+    ):
         advice = f"If the new outputs are right, store them: python -m tools.notebooks nbs/{name(path)}.ipynb"
         pytest.fail("\n".join([*faults, advice]), pytrace=False)
 
@@ -55,7 +61,10 @@ def test_text_is_compared_to_a_tolerance(stored, fresh, same):
 
 def storing(source, *outputs):
     kernel = {"name": "python3", "display_name": "python3", "language": "python"}
-    return new_notebook(cells=[new_code_cell(source, outputs=list(outputs))], metadata={"kernelspec": kernel})
+    return new_notebook(
+        cells=[new_code_cell(source, outputs=list(outputs))],
+        metadata={"kernelspec": kernel},
+    )
 
 
 def test_stale_outputs_and_failing_cells_are_caught(tmp_path):
@@ -63,13 +72,20 @@ def test_stale_outputs_and_failing_cells_are_caught(tmp_path):
     nbformat.write(storing("print(2 + 2)", five), path)
     fresh = notebooks.execute(path)
     assert notebooks.differences(notebooks.read(path), fresh)
-    assert not notebooks.differences(storing("#| varies: true\nprint(2 + 2)", five), fresh)
-    assert notebooks.differences(storing("#| varies: true", new_output("display_data", {"image/png": ""})), fresh)
+    assert not notebooks.differences(
+        storing("#| varies: true\nprint(2 + 2)", five), fresh
+    )
+    assert notebooks.differences(
+        storing("#| varies: true", new_output("display_data", {"image/png": ""})), fresh
+    )
     nbformat.write(storing("assert 2 + 2 == 5"), path)
     with pytest.raises(CellExecutionError):
         notebooks.execute(path)
 
 
-@pytest.mark.parametrize("text", ["Saved /home/me/a.npz", "bound: 12 steps [00:01, 9.1 steps/s]", "<Foo at 0x7f3a>"])
+@pytest.mark.parametrize(
+    "text",
+    ["Saved /home/me/a.npz", "bound: 12 steps [00:01, 9.1 steps/s]", "<Foo at 0x7f3a>"],
+)
 def test_debris_is_caught(text):
     assert notebooks.debris(storing("", new_output("stream", text=text)))

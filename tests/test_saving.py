@@ -10,12 +10,16 @@ import small_problems as small
 from pytest import approx, raises
 
 import physbounds_nb as pb
-from physbounds_nb.studies.cli import main
+from physbounds_nb.interfaces.command_line import main
 from physbounds_nb.studies.saving import fingerprint
 
 
 def joint():
-    return pb.JointProblem([small.problem(seed, "green", "power") for seed in (0, 1)], [1, 2], worst_case=True)
+    return pb.JointProblem(
+        [small.problem(seed, "green", "power") for seed in (0, 1)],
+        [1, 2],
+        worst_case=True,
+    )
 
 
 def constrained(constraint):
@@ -23,8 +27,14 @@ def constrained(constraint):
 
 
 CASES = {
-    **{kind: (lambda kind=kind: small.problem(0, kind, "ratio", "minimize"), {}) for kind in small.KINDS},
-    "binary": (lambda: small.problem(0, "groups", "focus", binary=True), {"relaxation": "lifted"}),
+    **{
+        kind: (lambda kind=kind: small.problem(0, kind, "ratio", "minimize"), {})
+        for kind in small.KINDS
+    },
+    "binary": (
+        lambda: small.problem(0, "groups", "focus", binary=True),
+        {"relaxation": "lifted"},
+    ),
     "joint": (joint, {}),
     "infeasible": (lambda: constrained(pb.field_error(0, [4]) >= 1e4), {}),
     "trivial": (lambda: small.problem(0, "green", "purity"), {"time_limit": 0}),
@@ -42,18 +52,32 @@ def test_round_trip(case, tmp_path):
         pb.save(saved, tmp_path / "file")
         loaded = pb.load(tmp_path / "file")
         assert type(loaded) is type(saved) and repr(loaded) == repr(saved)
-        assert fingerprint(getattr(loaded, "problem", loaded)) == fingerprint(result.problem)
+        assert fingerprint(getattr(loaded, "problem", loaded)) == fingerprint(
+            result.problem
+        )
         assert saved is result.problem or loaded.verify()
 
 
 def test_a_convex_constraint_is_saved_as_data_and_has_no_proof(tmp_path, capsys):
     limit = pb.ConvexConstraint(lambda z: cp.exp(z) <= 2, where=[0])
-    result = pb.study(pb.Problem(pb.GreenPhysics([[1]], [1]), pb.Quadratic(p=[0.5]), constraints=[limit]), starts=1)
+    result = pb.study(
+        pb.Problem(
+            pb.GreenPhysics([[1]], [1]), pb.Quadratic(p=[0.5]), constraints=[limit]
+        ),
+        starts=1,
+    )
     result.save(path := tmp_path / "convex.npz")
     loaded = pb.load(path)
-    assert loaded.problem.violation(0) > 0.1 and loaded.problem.violation(1) < 1e-6 and loaded.design.verify()
+    assert (
+        loaded.problem.violation(0) > 0.1
+        and loaded.problem.violation(1) < 1e-6
+        and loaded.design.verify()
+    )
     assert pb.bound(loaded.problem).value == approx(np.log(2), rel=1e-4)
-    assert main(["verify", str(path)]) == 1 and "this bound has none" in capsys.readouterr().out
+    assert (
+        main(["verify", str(path)]) == 1
+        and "this bound has none" in capsys.readouterr().out
+    )
 
 
 @pytest.mark.parametrize(
@@ -67,18 +91,28 @@ def test_a_convex_constraint_is_saved_as_data_and_has_no_proof(tmp_path, capsys)
     ],
 )
 def test_verify_catches_a_changed_file(name, factor, culprit, tmp_path, capsys):
-    pb.study(small.problem(0, "green", "indefinite")).save(path := tmp_path / "study.npz")
+    pb.study(small.problem(0, "green", "indefinite")).save(
+        path := tmp_path / "study.npz"
+    )
     assert main(["verify", str(path)]) == 0
     arrays = dict(np.load(path))
     np.savez(path, **{**arrays, name: factor * arrays[name]})
-    assert main(["verify", str(path)]) == 1 and f"{culprit:7} FAILS" in capsys.readouterr().out
+    assert (
+        main(["verify", str(path)]) == 1
+        and f"{culprit:7} FAILS" in capsys.readouterr().out
+    )
 
 
 def test_a_file_with_any_part_missing_or_cut_short_never_crashes(tmp_path):
-    pb.study(small.problem(0, "diagonal", "purity")).save(path := tmp_path / "study.npz")
+    pb.study(small.problem(0, "diagonal", "purity")).save(
+        path := tmp_path / "study.npz"
+    )
     arrays, whole = dict(np.load(path)), path.read_bytes()
     for name in arrays:
-        for changed in ({k: v for k, v in arrays.items() if k != name}, {**arrays, name: np.array(["?", "!"])}):
+        for changed in (
+            {k: v for k, v in arrays.items() if k != name},
+            {**arrays, name: np.array(["?", "!"])},
+        ):
             np.savez(path, **changed)
             assert main(["verify", str(path)]) in (0, 1, 2)
     path.write_bytes(whole[: len(whole) // 2])
@@ -95,7 +129,9 @@ def test_a_failed_save_keeps_the_old_file(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "path", sorted((Path(__file__).parent / "data").glob("format_*.npz")), ids=lambda path: path.stem
+    "path",
+    sorted((Path(__file__).parent / "data").glob("format_*.npz")),
+    ids=lambda path: path.stem,
 )
 def test_files_of_every_released_format_still_verify(path):
     result = pb.load(path)

@@ -12,14 +12,19 @@ import physbounds_nb as pb
 def lossy(seed, n=6, **options):
     rng = np.random.default_rng(seed)
     K = rng.normal(size=(n, n))
-    return pb.GreenPhysics((K + K.T) / 3 - 0.3j * np.eye(n), rng.normal(size=n), **options)
+    return pb.GreenPhysics(
+        (K + K.T) / 3 - 0.3j * np.eye(n), rng.normal(size=n), **options
+    )
 
 
 def scrape(problem, **options):
     return pb.design(problem, "scrape", **{"progress": False, **options})
 
 
-POWER, PURITY = pb.mode_power([1, 2j, -1], [0, 1, 2]), pb.mode_purity([1, 2j, -1], [0, 1, 2])
+POWER, PURITY = (
+    pb.mode_power([1, 2j, -1], [0, 1, 2]),
+    pb.mode_purity([1, 2j, -1], [0, 1, 2]),
+)
 PATH = np.eye(4) - np.eye(4, k=1)
 KINDS = {
     "power": lambda: pb.Problem(lossy(0), maximize=POWER),
@@ -27,9 +32,12 @@ KINDS = {
     "ratio": lambda: pb.Problem(lossy(2), maximize=PURITY),
     "least ratio": lambda: pb.Problem(lossy(2), minimize=PURITY),
     "groups": lambda: pb.Problem(lossy(3, groups=[0, 0, 1, 2, 2, 2]), maximize=POWER),
-    "joint": lambda: pb.JointProblem([pb.Problem(lossy(k, 4), maximize=POWER) for k in (4, 5)], [1, 3]),
+    "joint": lambda: pb.JointProblem(
+        [pb.Problem(lossy(k, 4), maximize=POWER) for k in (4, 5)], [1, 3]
+    ),
     "real": lambda: pb.Problem(
-        pb.DiagonalPhysics(np.eye(4), [1, -2, 0.5, 1], 1, 4, left=PATH.T, right=PATH), maximize=POWER
+        pb.DiagonalPhysics(np.eye(4), [1, -2, 0.5, 1], 1, 4, left=PATH.T, right=PATH),
+        maximize=POWER,
     ),
 }
 
@@ -39,9 +47,15 @@ def test_it_beats_most_binary_designs_and_never_the_bound(kind):
     problem = KINDS[kind]()
     found, sense = scrape(problem), problem.sense
     fills = product([0, 1], repeat=problem.system.parameters)
-    values = [sense * problem.value(problem.physics.theta(np.array(fill))) for fill in fills]
+    values = [
+        sense * problem.value(problem.physics.theta(np.array(fill))) for fill in fills
+    ]
     assert found.verify() and found.status == "converged"
-    assert np.quantile(values, 0.85) - 1e-9 <= sense * found.value <= sense * pb.bound(problem, progress=False).value
+    assert (
+        np.quantile(values, 0.85) - 1e-9
+        <= sense * found.value
+        <= sense * pb.bound(problem, progress=False).value
+    )
 
 
 def test_a_binary_problem_gets_a_binary_design_and_one_seed_one_result():
@@ -53,15 +67,23 @@ def test_a_binary_problem_gets_a_binary_design_and_one_seed_one_result():
 @pytest.mark.parametrize("scale", [1e-8, 1e8])
 def test_units_do_not_matter(scale):
     problem = KINDS["power"]()
-    scaled = pb.Problem(pb.GreenPhysics(problem.physics.G, scale * problem.physics.b), maximize=POWER / scale)
-    assert scrape(scaled).value == pytest.approx(scale * scrape(problem).value, rel=1e-3)
+    scaled = pb.Problem(
+        pb.GreenPhysics(problem.physics.G, scale * problem.physics.b),
+        maximize=POWER / scale,
+    )
+    assert scrape(scaled).value == pytest.approx(
+        scale * scrape(problem).value, rel=1e-3
+    )
 
 
 def test_constraints_are_met_or_reported():
     problem, other = KINDS["power"](), pb.field_error(0, [0, 1, 2])
     limit = 0.5 * other(problem.field(scrape(problem).theta))
     limited = replace(problem, constraints=[other <= limit])
-    plain, polished = scrape(limited, solves=15), scrape(limited, solves=15, polish=True)
+    plain, polished = (
+        scrape(limited, solves=15),
+        scrape(limited, solves=15, polish=True),
+    )
     assert plain.feasible and polished.feasible and polished.value >= plain.value
     impossible = scrape(replace(problem, constraints=[other <= -1]))
     assert impossible.status == "infeasible" and not impossible.feasible
@@ -79,7 +101,11 @@ def test_limits_and_interrupts_return_the_best_so_far():
         ({"progress": interrupt}, "interrupted"),
     ]:
         found = scrape(problem, **options)
-        assert found.status == status and found.verify() and found.value == found.history.max()
+        assert (
+            found.status == status
+            and found.verify()
+            and found.value == found.history.max()
+        )
 
 
 def test_refusals_name_the_way_out(monkeypatch):

@@ -40,7 +40,9 @@ SURVEY = """async () => {
 @pytest.fixture(scope="module")
 def built():
     "The finished build, whose warnings have a test of their own."
-    return subprocess.run([sys.executable, "-m", "tools.site"], cwd=ROOT, capture_output=True, text=True)
+    return subprocess.run(
+        [sys.executable, "-m", "tools.site"], cwd=ROOT, capture_output=True, text=True
+    )
 
 
 @pytest.fixture(scope="module")
@@ -57,12 +59,22 @@ def pages(browser, address):
     "A survey of every page, by path, in the order in which the links to the next page lead from the front."
     page = browser.new_page(viewport={"width": 1280, "height": 900})
     surveys, url, faults = {}, address + "index.html", []
-    page.on("requestfailed", lambda request: request.url.startswith(address) or faults.append(request.url))
-    page.on("response", lambda response: response.ok or response.status == 304 or faults.append(response.url))
+    page.on(
+        "requestfailed",
+        lambda request: request.url.startswith(address) or faults.append(request.url),
+    )
+    page.on(
+        "response",
+        lambda response: (
+            response.ok or response.status == 304 or faults.append(response.url)
+        ),
+    )
     page.on("pageerror", lambda error: faults.append(str(error)))
     while url:
         page.goto(url)
-        survey = surveys[url.removeprefix(address)] = page.evaluate(SURVEY) | {"faults": faults.copy()}
+        survey = surveys[url.removeprefix(address)] = page.evaluate(SURVEY) | {
+            "faults": faults.copy()
+        }
         faults.clear()
         url = survey["next"]
     page.close()
@@ -87,8 +99,16 @@ def test_quarto_in_nbs_defers_to_the_top():
 
 
 def test_every_notebook_is_a_page_in_order(pages):
-    chapters = [path for path in pages if not path.endswith("index.html") and not path.startswith("reference/")]
-    assert chapters == [page_of(path) for path in notebooks.all_notebooks() if path.name != "index.ipynb"]
+    chapters = [
+        path
+        for path in pages
+        if not path.endswith("index.html") and not path.startswith("reference/")
+    ]
+    assert chapters == [
+        page_of(path)
+        for path in notebooks.all_notebooks()
+        if path.name != "index.ipynb"
+    ]
 
 
 def test_pages_load_with_no_network_and_no_error(pages):
@@ -98,27 +118,44 @@ def test_pages_load_with_no_network_and_no_error(pages):
 def test_no_link_is_broken(pages, address):
     def broken(link):
         path, anchor = urldefrag(unquote(link.removeprefix(address)))
-        return not (ROOT / "_site" / path).is_file() or (anchor and anchor not in pages[path]["ids"])
+        return not (ROOT / "_site" / path).is_file() or (
+            anchor and anchor not in pages[path]["ids"]
+        )
 
-    assert not failing(pages, lambda page: [a for a in page["links"] if a.startswith(address) and broken(a)])
+    assert not failing(
+        pages,
+        lambda page: [a for a in page["links"] if a.startswith(address) and broken(a)],
+    )
 
 
 def test_mathematics_is_typeset(pages):
     assert sum(page["formulas"] for page in pages.values()) > 100
     assert not failing(pages, lambda page: page["bad_formulas"])
-    assert not failing(pages, lambda page: re.findall(r".{0,30}(?:\$|\\[a-zA-Z(\[]).{0,30}", page["prose"]))
+    assert not failing(
+        pages,
+        lambda page: re.findall(r".{0,30}(?:\$|\\[a-zA-Z(\[]).{0,30}", page["prose"]),
+    )
 
 
 def test_no_directive_or_markup_is_left(pages):
     assert not failing(pages, lambda page: re.findall(r"(?m)^# ?\|.*", page["code"]))
-    assert not failing(pages, lambda page: re.findall(r"#\| |:::|```|\]\(\S+\.ipynb|\| ?---", page["prose"]))
+    assert not failing(
+        pages,
+        lambda page: re.findall(r"#\| |:::|```|\]\(\S+\.ipynb|\| ?---", page["prose"]),
+    )
 
 
 def test_every_stored_figure_shows(pages):
     assert not failing(pages, lambda page: page["broken_images"])
     for path in notebooks.all_notebooks():
-        shown = [cell for cell in notebooks.read(path).cells if not re.search(r"(?m)^#\| hide$", cell.source)]
-        assert pages[page_of(path)]["figures"] == sum(map(notebooks.figures_in, shown)), path.name
+        shown = [
+            cell
+            for cell in notebooks.read(path).cells
+            if not re.search(r"(?m)^#\| hide$", cell.source)
+        ]
+        assert pages[page_of(path)]["figures"] == sum(
+            map(notebooks.figures_in, shown)
+        ), path.name
 
 
 def test_no_page_is_wider_than_the_window(pages):
@@ -126,11 +163,19 @@ def test_no_page_is_wider_than_the_window(pages):
 
 
 def test_every_public_name_has_a_reference_entry(pages):
-    entries = {anchor for path, page in pages.items() if path.startswith("reference/") for anchor in page["ids"]}
+    entries = {
+        anchor
+        for path, page in pages.items()
+        if path.startswith("reference/")
+        for anchor in page["ids"]
+    }
     assert not set(public_names()) - entries
 
 
-@pytest.mark.parametrize(("words", "found"), [("mode_purity", "reference/"), ("adjoint", "01_problems/02_system")])
+@pytest.mark.parametrize(
+    ("words", "found"),
+    [("mode_purity", "reference/"), ("adjoint", "02_problems/02_system")],
+)
 def test_search_finds_names_and_prose(browser, address, words, found):
     page = browser.new_page()
     page.goto(address + "index.html")

@@ -18,8 +18,8 @@ import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import physbounds_nb as pb
+from physbounds_nb.numerics.workers import Workers
 from physbounds_nb.studies import sweeps
-from physbounds_nb.studies.workers import Workers
 
 GRID = {"strength": [0.5, 1.0, 1.5, 2.0]}
 QUIET = {"progress": False, "starts": 1}
@@ -28,12 +28,17 @@ QUIET = {"progress": False, "starts": 1}
 def make(strength, seed=0):
     rng = np.random.default_rng(seed)
     G, b = (rng.normal(size=(*shape, 2)) @ [1, 1j] for shape in [(6, 3), (6,)])
-    return pb.Problem(pb.GreenPhysics(0.1 * strength * G, b), maximize=pb.mode_purity([1, 1, 1j], [3, 4, 5]))
+    return pb.Problem(
+        pb.GreenPhysics(0.1 * strength * G, b),
+        maximize=pb.mode_purity([1, 1, 1j], [3, 4, 5]),
+    )
 
 
 @pytest.fixture(scope="module")
 def undisturbed():
-    cloudpickle.register_pickle_by_value(sys.modules[__name__])  # as a notebook's functions travel
+    cloudpickle.register_pickle_by_value(
+        sys.modules[__name__]
+    )  # as a notebook's functions travel
     yield pb.sweep(make, GRID, workers=0, **QUIET)
     cloudpickle.unregister_pickle_by_value(sys.modules[__name__])
 
@@ -51,12 +56,21 @@ def until(condition, seconds=120):
 
 def test_the_table_is_that_of_separate_studies(undisturbed, tmp_path):
     study = pb.study(make(1.5), **QUIET)
-    assert (undisturbed["bound"][2], undisturbed["design"][2]) == (study.bound.value, study.design.value)
-    assert undisturbed.complete and undisturbed["certified"].all() and len(set(undisturbed["bound"])) == 4
+    assert (undisturbed["bound"][2], undisturbed["design"][2]) == (
+        study.bound.value,
+        study.design.value,
+    )
+    assert (
+        undisturbed.complete
+        and undisturbed["certified"].all()
+        and len(set(undisturbed["bound"])) == 4
+    )
     undisturbed.to_csv(tmp_path / "table.csv")
     rows = list(csv.DictReader((tmp_path / "table.csv").read_text().splitlines()))
     assert [float(row["bound"]) for row in rows] == undisturbed["bound"].tolist()
-    assert np.array_equal(undisturbed.plot().axes[0].lines[0].get_ydata(), undisturbed["bound"])
+    assert np.array_equal(
+        undisturbed.plot().axes[0].lines[0].get_ydata(), undisturbed["bound"]
+    )
     printed = [float(line.split()[1]) for line in repr(undisturbed).splitlines()[2:]]
     assert (printed >= undisturbed["bound"]).all()
 
@@ -79,10 +93,13 @@ print(*result["status"])
 def test_a_sweep_stopped_half_way_resumes(undisturbed, tmp_path, stop):
     (tmp_path / "make").write_bytes(cloudpickle.dumps((make, GRID, QUIET)))
     (tmp_path / "script.py").write_text(
-        "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)" + SCRIPT
+        "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)"
+        + SCRIPT
     )
     command = [sys.executable, "script.py"]
-    with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, text=True, start_new_session=True) as script:
+    with subprocess.Popen(
+        command, cwd=tmp_path, stdout=subprocess.PIPE, text=True, start_new_session=True
+    ) as script:
         try:
             until(lambda: (tmp_path / "halfway").exists() or script.poll() is not None)
             children = psutil.Process(script.pid).children(recursive=True)
@@ -98,9 +115,16 @@ def test_a_sweep_stopped_half_way_resumes(undisturbed, tmp_path, stop):
             return False
 
     until(lambda: not any(map(alive, children)))
-    assert children and printed.split() == ([] if stop == "kill" else ["done", "done", "unfinished", "unfinished"])
+    assert children and printed.split() == (
+        [] if stop == "kill" else ["done", "done", "unfinished", "unfinished"]
+    )
     again = pb.sweep(make, GRID, tmp_path / "points", workers=0, **QUIET)
-    assert again.points == undisturbed.points and resumed(again) == [True, True, False, False]
+    assert again.points == undisturbed.points and resumed(again) == [
+        True,
+        True,
+        False,
+        False,
+    ]
     assert again.study(0).verify()
 
 
@@ -117,11 +141,30 @@ def dying_once(marker):
 def test_a_lost_dask_worker(undisturbed, tmp_path):
     from dask.distributed import Client, LocalCluster
 
-    settings = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
-    settings["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(**settings, local_directory=str(tmp_path)) as cluster, Client(cluster) as client:
-        result = pb.sweep(dying_once(tmp_path / "died"), GRID, tmp_path / "points", executor=client, **QUIET)
-        assert client.submit(abs, -1).result() == 1  # the client is still the user's to use
+    settings = {
+        "n_workers": 2,
+        "threads_per_worker": 1,
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+    }
+    settings["scheduler_kwargs"] = {
+        "dashboard": False,
+        "dashboard_address": "127.0.0.1:0",
+    }
+    with (
+        LocalCluster(**settings, local_directory=str(tmp_path)) as cluster,
+        Client(cluster) as client,
+    ):
+        result = pb.sweep(
+            dying_once(tmp_path / "died"),
+            GRID,
+            tmp_path / "points",
+            executor=client,
+            **QUIET,
+        )
+        assert (
+            client.submit(abs, -1).result() == 1
+        )  # the client is still the user's to use
     assert (tmp_path / "died").exists() and result.points == undisturbed.points
     assert all(resumed(pb.sweep(make, GRID, tmp_path / "points", workers=0, **QUIET)))
 
@@ -132,19 +175,39 @@ def test_a_lost_local_worker(undisturbed, tmp_path):
 
 
 def test_a_failed_point_is_tried_again(undisturbed, tmp_path):
-    with ThreadPoolExecutor(1) as executor, pytest.warns(UserWarning, match="1 of 4 points failed.*ZeroDivisionError"):
+    with (
+        ThreadPoolExecutor(1) as executor,
+        pytest.warns(UserWarning, match="1 of 4 points failed.*ZeroDivisionError"),
+    ):
         result = pb.sweep(
-            lambda strength: make(strength + 0 / (strength - 1)), GRID, tmp_path, executor=executor, **QUIET
+            lambda strength: make(strength + 0 / (strength - 1)),
+            GRID,
+            tmp_path,
+            executor=executor,
+            **QUIET,
         )
-    assert result["status"].tolist() == ["done", "failed", "done", "done"] and np.isnan(result["bound"][1])
+    assert result["status"].tolist() == ["done", "failed", "done", "done"] and np.isnan(
+        result["bound"][1]
+    )
     again = pb.sweep(make, GRID, tmp_path, workers=0, **QUIET)
-    assert again.points == undisturbed.points and resumed(again) == [True, False, True, True]
+    assert again.points == undisturbed.points and resumed(again) == [
+        True,
+        False,
+        True,
+        True,
+    ]
 
 
 def test_nothing_is_resumed_from_another_question(tmp_path):
     def run(change=None, **options):
         problem = replace(make(1.0), **change or {})
-        return pb.sweep(lambda k: problem, {"k": [0]}, tmp_path, workers=0, **QUIET | options).points[0].resumed
+        return (
+            pb.sweep(
+                lambda k: problem, {"k": [0]}, tmp_path, workers=0, **QUIET | options
+            )
+            .points[0]
+            .resumed
+        )
 
     assert not run() and run() and run(relaxation="tied", seed=0)
     metric, intensity = make(1.0).metric, make(1.0).metric.denominator
@@ -157,17 +220,33 @@ def test_nothing_is_resumed_from_another_question(tmp_path):
         {"constraints": [intensity >= 0.2]},
         {"binary": True},
     ]
-    settings = [{"relaxation": "split"}, {"tol": 1e-3}, {"seed": 1}, {"starts": 2}, {"point_time_limit": 1e3}]
+    settings = [
+        {"relaxation": "split"},
+        {"tol": 1e-3},
+        {"seed": 1},
+        {"starts": 2},
+        {"point_time_limit": 1e3},
+    ]
     settings += [{"start": np.full(3, 0.2)}, {"start": np.full(3, 0.3)}]
-    assert not any(map(run, changes)) and not any(run(**options) for options in settings)
+    assert not any(map(run, changes)) and not any(
+        run(**options) for options in settings
+    )
 
 
 def test_damaged_and_misplaced_files_are_solved_again(undisturbed, tmp_path):
-    files = [point.source for point in pb.sweep(make, GRID, tmp_path, workers=0, **QUIET).points]
+    files = [
+        point.source
+        for point in pb.sweep(make, GRID, tmp_path, workers=0, **QUIET).points
+    ]
     files[0].write_bytes(files[0].read_bytes()[:-100])
     files[1].write_bytes(files[2].read_bytes())
     again = pb.sweep(make, GRID, tmp_path, workers=0, **QUIET)
-    assert again.points == undisturbed.points and resumed(again) == [False, False, True, True]
+    assert again.points == undisturbed.points and resumed(again) == [
+        False,
+        False,
+        True,
+        True,
+    ]
 
 
 def test_an_interrupted_study_is_not_saved(tmp_path, monkeypatch):
@@ -184,24 +263,36 @@ def test_an_interrupted_study_is_not_saved(tmp_path, monkeypatch):
 
 def test_time_limits():
     assert set(pb.sweep(make, GRID, time_limit=0, **QUIET)["status"]) == {"unfinished"}
-    assert set(pb.sweep(make, GRID, workers=0, point_time_limit=0, **QUIET)["status"]) == {"time_limit"}
+    assert set(
+        pb.sweep(make, GRID, workers=0, point_time_limit=0, **QUIET)["status"]
+    ) == {"time_limit"}
 
 
 def test_a_sweep_of_a_constraint_reaches_infeasibility():
     problem = make(0.5)
-    limited = lambda level: replace(problem, constraints=[problem.metric.denominator >= level])  # noqa: E731
+    limited = lambda level: replace(
+        problem, constraints=[problem.metric.denominator >= level]
+    )  # noqa: E731
     result = pb.sweep(limited, [{"level": 0.1}, {"level": 1e3}], workers=0, **QUIET)
-    assert result["status"].tolist() == ["done", "infeasible"] and result["feasible"].tolist() == [True, False]
+    assert result["status"].tolist() == ["done", "infeasible"] and result[
+        "feasible"
+    ].tolist() == [True, False]
     assert "none found" in repr(result) and result.study(1).bound.verify()
     assert "proved infeasible" in result.plot().axes[0].get_legend_handles_labels()[1]
 
 
 def test_workers_share_the_cores(monkeypatch):
-    importlib.import_module("scs")  # its own BLAS has one thread, which must not hold the others back
+    importlib.import_module(
+        "scs"
+    )  # its own BLAS has one thread, which must not hold the others back
     monkeypatch.setattr("loky.cpu_count", lambda only_physical_cores: 2)
 
     def threads():
-        return {library["num_threads"] for library in threadpool_info() if np.ones(1) @ np.ones(1)}
+        return {
+            library["num_threads"]
+            for library in threadpool_info()
+            if np.ones(1) @ np.ones(1)
+        }
 
     with threadpool_limits(2):
         assert Workers(tasks=1).threads == 2

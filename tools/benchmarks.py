@@ -30,14 +30,27 @@ def verdict(met: bool) -> str:
 def machine() -> str:
     "The processor, and the BLAS that NumPy has loaded."
     cpuinfo = Path("/proc/cpuinfo")
-    models = [line for line in cpuinfo.read_text().splitlines() if "model name" in line] if cpuinfo.exists() else []
+    models = (
+        [line for line in cpuinfo.read_text().splitlines() if "model name" in line]
+        if cpuinfo.exists()
+        else []
+    )
     processor = models[0].split(": ")[1] if models else platform.processor()
     found = [library for library in threadpool_info() if library["user_api"] == "blas"]
-    found.sort(key=lambda library: "numpy" not in library["filepath"])  # SCS brings a BLAS of its own
-    blas = [f"{b['internal_api']} with {b.get('architecture')} kernels, {b['num_threads']} thread(s)" for b in found]
+    found.sort(
+        key=lambda library: "numpy" not in library["filepath"]
+    )  # SCS brings a BLAS of its own
+    blas = [
+        f"{b['internal_api']} with {b.get('architecture')} kernels, {b['num_threads']} thread(s)"
+        for b in found
+    ]
     return "; ".join([processor, *blas[:1]])
 
 
 def peak_gigabytes() -> float:
     "The most memory that this process has held."
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
+    return (
+        resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+        * (1 if sys.platform == "darwin" else 1024)
+        / 1e9
+    )

@@ -13,7 +13,10 @@ EDITED_DIRECTLY = ("__init__.py", "__main__.py")
 
 
 def _modules(root: Path) -> dict[str, str]:
-    return {path.relative_to(root).as_posix(): path.read_text("utf-8") for path in (root / PACKAGE).rglob("*.py")}
+    return {
+        path.relative_to(root).as_posix(): path.read_text("utf-8")
+        for path in (root / PACKAGE).rglob("*.py")
+    }
 
 
 def differences(root: Path = ROOT) -> list[str]:
@@ -37,7 +40,9 @@ def differences(root: Path = ROOT) -> list[str]:
         elif name not in committed:
             faults.append(f"{name} is missing: run nbdev-export.")
         elif committed[name] != exported[name]:
-            faults.append(f"{name} differs from what the notebooks export: run nbdev-export.")
+            faults.append(
+                f"{name} differs from what the notebooks export: run nbdev-export."
+            )
     return faults
 
 

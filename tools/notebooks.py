@@ -14,12 +14,16 @@ from nbformat import NotebookNode
 
 from tools import NBS
 
-ONE_THREAD = dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"], "1")
+ONE_THREAD = dict.fromkeys(
+    ["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"], "1"
+)
 WIDGET = "application/vnd.jupyter.widget-view+json"
 RELATIVE, ROUND_OFF = 1e-3, 1e-9
 NUMBER = re.compile(r"([-+]?(?:\d+\.\d*|\.\d+|\d+)(?:e[-+]?\d+)?)")
 DEBRIS = {
-    "a local path": re.compile(r"(?<![\w.])/(?:home|Users|root|tmp|work|var|opt|usr)/\w|\b[A-Z]:\\\w|site-packages"),
+    "a local path": re.compile(
+        r"(?<![\w.])/(?:home|Users|root|tmp|work|var|opt|usr)/\w|\b[A-Z]:\\\w|site-packages"
+    ),
     "a progress bar": re.compile(r"\r|\x1b\[|\d+%\||(?:it|steps)/s[\],]"),
     "a memory address": re.compile(r" at 0x[0-9a-f]+"),
 }
@@ -27,7 +31,9 @@ DEBRIS = {
 
 def all_notebooks() -> list[Path]:
     "Every notebook of the book."
-    return sorted(path for path in NBS.rglob("*.ipynb") if ".ipynb_checkpoints" not in path.parts)
+    return sorted(
+        path for path in NBS.rglob("*.ipynb") if ".ipynb_checkpoints" not in path.parts
+    )
 
 
 def is_benchmark(path: Path) -> bool:
@@ -48,8 +54,14 @@ def title(path: Path) -> str:
 def execute(path: Path) -> NotebookNode:
     "The notebook after a run from top to bottom in a fresh kernel, less all that changes from run to run."
     notebook = read(path)
-    commands = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
-    environment = os.environ | {"TQDM_DISABLE": "1", "PATH": commands} | ({} if is_benchmark(path) else ONE_THREAD)
+    commands = os.pathsep.join(
+        [str(Path(sys.executable).parent), os.environ.get("PATH", "")]
+    )
+    environment = (
+        os.environ
+        | {"TQDM_DISABLE": "1", "PATH": commands}
+        | ({} if is_benchmark(path) else ONE_THREAD)
+    )
     NotebookClient(
         notebook,
         timeout=None if is_benchmark(path) else 1200,
@@ -85,7 +97,10 @@ def text_of(cell: NotebookNode) -> str:
     texts = []
     for output in cell.get("outputs", []):
         if not _is_figure(output):
-            texts += [output.get("text", ""), *(str(shown) for _, shown in sorted(output.get("data", {}).items()))]
+            texts += [
+                output.get("text", ""),
+                *(str(shown) for _, shown in sorted(output.get("data", {}).items())),
+            ]
     return "\n".join(texts)
 
 
@@ -96,7 +111,11 @@ def figures_in(cell: NotebookNode) -> int:
 
 def _same_number(stored: str, fresh: str) -> bool:
     "Rounding may move the last digit shown, unless the number is a count."
-    last_digit = 0.0 if stored.lstrip("+-").isdigit() else float(f"1.01e{Decimal(stored).as_tuple().exponent}")
+    last_digit = (
+        0.0
+        if stored.lstrip("+-").isdigit()
+        else float(f"1.01e{Decimal(stored).as_tuple().exponent}")
+    )
     a, b = float(stored), float(fresh)
     return a == b or abs(a - b) <= max(RELATIVE * abs(a), last_digit, ROUND_OFF)
 
@@ -106,7 +125,9 @@ def same_text(stored: str, fresh: str) -> bool:
     old, new = NUMBER.split(stored), NUMBER.split(fresh)
     return (
         len(old) == len(new)
-        and all("".join(a.split()) == "".join(b.split()) for a, b in zip(old[::2], new[::2]))
+        and all(
+            "".join(a.split()) == "".join(b.split()) for a, b in zip(old[::2], new[::2])
+        )
         and all(map(_same_number, old[1::2], new[1::2]))
     )
 
@@ -116,10 +137,14 @@ def differences(stored: NotebookNode, fresh: NotebookNode) -> list[str]:
     faults = []
     for number, (old, new) in enumerate(zip(stored.cells, fresh.cells, strict=True), 1):
         if figures_in(old) != figures_in(new):
-            faults.append(f"Cell {number} stores {figures_in(old)} figure(s), but draws {figures_in(new)}.")
+            faults.append(
+                f"Cell {number} stores {figures_in(old)} figure(s), but draws {figures_in(new)}."
+            )
         varies = re.search(r"^# ?\| *varies: *true", old.source, re.MULTILINE)
         if not varies and not same_text(text_of(old), text_of(new)):
-            faults.append(f"Cell {number} stores\n{text_of(old)}\nbut prints\n{text_of(new)}")
+            faults.append(
+                f"Cell {number} stores\n{text_of(old)}\nbut prints\n{text_of(new)}"
+            )
     return faults
 
 
@@ -137,8 +162,12 @@ def debris(notebook: NotebookNode) -> list[str]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("notebooks", nargs="*", type=Path, help="by default, all but the benchmarks")
-    for path in parser.parse_args().notebooks or [path for path in all_notebooks() if not is_benchmark(path)]:
+    parser.add_argument(
+        "notebooks", nargs="*", type=Path, help="by default, all but the benchmarks"
+    )
+    for path in parser.parse_args().notebooks or [
+        path for path in all_notebooks() if not is_benchmark(path)
+    ]:
         print(path, flush=True)
         nbformat.write(execute(path.resolve()), path)
 

@@ -18,7 +18,11 @@ PACKAGE = physbounds_nb.__name__
 
 def public_names() -> dict[str, Any]:
     "What the `__all__` of the package and of its parts promise, by full name."
-    parts = [f"{PACKAGE}.{part.name}" for part in pkgutil.iter_modules(physbounds_nb.__path__) if part.ispkg]
+    parts = [
+        f"{PACKAGE}.{part.name}"
+        for part in pkgutil.iter_modules(physbounds_nb.__path__)
+        if part.ispkg
+    ]
     names = {}
     for package in map(import_module, [PACKAGE, *parts]):
         for name in getattr(package, "__all__", []):
@@ -40,12 +44,22 @@ def _signature(thing: Any) -> str:
         signature = inspect.signature(thing)
     except ValueError:  # an exception class has none
         return ""
-    shown = [p.replace(annotation=p.empty) for name, p in signature.parameters.items() if name not in ("self", "cls")]
-    result = getattr(signature.return_annotation, "__name__", signature.return_annotation)
-    named = (
-        isinstance(result, str) and result not in ("_empty", "ndarray", "Any", "Union") and not inspect.isclass(thing)
+    shown = [
+        p.replace(annotation=p.empty)
+        for name, p in signature.parameters.items()
+        if name not in ("self", "cls")
+    ]
+    result = getattr(
+        signature.return_annotation, "__name__", signature.return_annotation
     )
-    text = re.sub(r"<(?:function|class) '?([\w.]+)[^>]*>", r"\1", str(inspect.Signature(shown)))
+    named = (
+        isinstance(result, str)
+        and result not in ("_empty", "ndarray", "Any", "Union")
+        and not inspect.isclass(thing)
+    )
+    text = re.sub(
+        r"<(?:function|class) '?([\w.]+)[^>]*>", r"\1", str(inspect.Signature(shown))
+    )
     return text + (f" -> {result}" if named else "")
 
 
@@ -55,14 +69,20 @@ def _prose(thing: Any) -> str:
     for paragraph in inspect.cleandoc(thing.__doc__ or "").split("\n\n"):
         pieces = re.split(r"(`[^`]*`)", paragraph)
         pieces[::2] = [re.sub(r"([*_<\[$\\])", r"\\\1", piece) for piece in pieces[::2]]
-        paragraphs.append(paragraph if paragraph.startswith("    ") else "".join(pieces))
+        paragraphs.append(
+            paragraph if paragraph.startswith("    ") else "".join(pieces)
+        )
     return "\n\n".join(paragraphs)
 
 
 def _members(cls: type) -> Iterator[str]:
     "The entries for the public methods and properties of a class, with those that it inherits from the package."
-    ours = [base for base in reversed(cls.__mro__) if base.__module__.startswith(PACKAGE)]
-    for name, member in {name: member for base in ours for name, member in vars(base).items()}.items():
+    ours = [
+        base for base in reversed(cls.__mro__) if base.__module__.startswith(PACKAGE)
+    ]
+    for name, member in {
+        name: member for base in ours for name, member in vars(base).items()
+    }.items():
         if name.startswith("_"):
             continue
         if isinstance(member, property | cached_property):
@@ -76,13 +96,23 @@ def _members(cls: type) -> Iterator[str]:
 def _entry(name: str, thing: Any) -> str:
     body = [_prose(thing)]
     if dataclasses.is_dataclass(thing):
-        fields = [f"`{field.name}`" for field in dataclasses.fields(thing) if not field.name.startswith("_")]
+        fields = [
+            f"`{field.name}`"
+            for field in dataclasses.fields(thing)
+            if not field.name.startswith("_")
+        ]
         body += [f"Attributes: {', '.join(fields)}."] if fields else []
     if chapter := _chapter(thing):
-        body.append(f"Explained in [{notebooks.title(NBS / chapter)}](../{chapter.as_posix()}).")
+        body.append(
+            f"Explained in [{notebooks.title(NBS / chapter)}](../{chapter.as_posix()})."
+        )
     kind = "class" if inspect.isclass(thing) else "function"
     body += _members(thing) if kind == "class" else []
-    return f"::::{{py:{kind}}} {name}{_signature(thing)}\n\n" + "\n\n".join(body) + "\n::::\n"
+    return (
+        f"::::{{py:{kind}}} {name}{_signature(thing)}\n\n"
+        + "\n\n".join(body)
+        + "\n::::\n"
+    )
 
 
 def pages() -> dict[str, str]:

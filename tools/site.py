@@ -25,7 +25,12 @@ from tools import NBS, ROOT, notebooks, reference
 
 DIRECTIVE = re.compile(r"^# ?\| *([\w-]+).*\n?", re.MULTILINE)
 SPHINX = {
-    "extensions": ["myst_nb", "sphinx_copybutton", "sphinx.ext.mathjax", "sphinx-mathjax-offline"],
+    "extensions": [
+        "myst_nb",
+        "sphinx_copybutton",
+        "sphinx.ext.mathjax",
+        "sphinx-mathjax-offline",
+    ],
     "nb_execution_mode": "off",
     "myst_enable_extensions": ["dollarmath", "amsmath", "colon_fence"],
     "myst_dmath_double_inline": True,
@@ -43,8 +48,14 @@ SPHINX = {
     "html_show_copyright": False,
     "html_theme_options": {
         "top_of_page_buttons": [],
-        "light_css_variables": {"color-brand-primary": "#0b5d8a", "color-brand-content": "#0b6aa2"},
-        "dark_css_variables": {"color-brand-primary": "#7cc4ee", "color-brand-content": "#7cc4ee"},
+        "light_css_variables": {
+            "color-brand-primary": "#0b5d8a",
+            "color-brand-content": "#0b6aa2",
+        },
+        "dark_css_variables": {
+            "color-brand-primary": "#7cc4ee",
+            "color-brand-content": "#7cc4ee",
+        },
     },
     "pygments_style": "friendly",
 }
@@ -57,19 +68,35 @@ def website() -> dict[str, Any]:
 
 def parts() -> dict[str, list[Path]]:
     "The chapters of each part, in order."
-    sections = [entry for entry in website()["sidebar"]["contents"] if isinstance(entry, dict)]
-    return {part["section"]: found for part in sections if (found := sorted(NBS.glob(part["contents"])))}
+    sections = [
+        entry for entry in website()["sidebar"]["contents"] if isinstance(entry, dict)
+    ]
+    return {
+        part["section"]: found
+        for part in sections
+        if (found := sorted(NBS.glob(part["contents"])))
+    }
 
 
 def _page(processed: Path) -> nbformat.NotebookNode:
     "A notebook that nbdev has processed, with its directives turned into styles or dropped."
     notebook = notebooks.cleaned(notebooks.read(processed))
-    notebook.metadata["language_info"] = {"name": "python", "pygments_lexer": "ipython3"}
+    notebook.metadata["language_info"] = {
+        "name": "python",
+        "pygments_lexer": "ipython3",
+    }
     for cell in notebook.cells:
         if cell.cell_type == "code":
-            exported = any(name.startswith("export") for name in DIRECTIVE.findall(cell.source))
-            tags = ["exported"] * exported + ["remove-input"] * bool(re.search(r"\| *echo: false", cell.source))
-            cell.source, cell.metadata = DIRECTIVE.sub("", cell.source).strip(), {"tags": tags}
+            exported = any(
+                name.startswith("export") for name in DIRECTIVE.findall(cell.source)
+            )
+            tags = ["exported"] * exported + ["remove-input"] * bool(
+                re.search(r"\| *echo: false", cell.source)
+            )
+            cell.source, cell.metadata = (
+                DIRECTIVE.sub("", cell.source).strip(),
+                {"tags": tags},
+            )
     notebook.cells = [cell for cell in notebook.cells if cell.source]
     return notebook
 
@@ -85,26 +112,46 @@ def _contents_page(title: str, pages: dict[str, str]) -> str:
         heading, _, rest = start.removeprefix("# ").partition("\n")
         summary = re.match(r"\s*> (.*)", rest)
         rows.append(f"- [{heading}]({file}) {summary[1] if summary else ''}")
-    return "\n".join([f"# {title}", "", ":::{container} chapters", *rows, ":::", "", _toctree(list(pages))])
+    return "\n".join(
+        [
+            f"# {title}",
+            "",
+            ":::{container} chapters",
+            *rows,
+            ":::",
+            "",
+            _toctree(list(pages)),
+        ]
+    )
 
 
 def _stage(source: Path) -> None:
     "Write what Sphinx reads: the chapters, a page for each part, the reference, and the front page that lists them."
-    with contextlib.chdir(ROOT):  # nbdev passes over a path with a hidden folder in it, so give it a relative one
-        shutil.copytree(proc_nbs(NBS.name, n_workers=0, force=True), source, dirs_exist_ok=True)
+    with contextlib.chdir(
+        ROOT
+    ):  # nbdev passes over a path with a hidden folder in it, so give it a relative one
+        shutil.copytree(
+            proc_nbs(NBS.name, n_workers=0, force=True), source, dirs_exist_ok=True
+        )
     for path in source.rglob("*.ipynb"):
         nbformat.write(_page(path), path)
     folders = []
     for title, chapters in parts().items():
         starts = {path.name: notebooks.read(path).cells[0].source for path in chapters}
         folders.append(chapters[0].parent.name)
-        (source / folders[-1] / "index.md").write_text(_contents_page(title, starts), "utf-8")
+        (source / folders[-1] / "index.md").write_text(
+            _contents_page(title, starts), "utf-8"
+        )
     pages = {f"{package}.md": text for package, text in reference.pages().items()}
     (source / "reference").mkdir()
-    for file, text in (pages | {"index.md": _contents_page("Reference", pages)}).items():
+    for file, text in (
+        pages | {"index.md": _contents_page("Reference", pages)}
+    ).items():
         (source / "reference" / file).write_text(text, "utf-8")
     front = notebooks.read(source / "index.ipynb")
-    contents = _toctree([f"{folder}/index" for folder in folders], ":numbered: 2") + _toctree(["reference/index"])
+    contents = _toctree(
+        [f"{folder}/index" for folder in folders], ":numbered: 2"
+    ) + _toctree(["reference/index"])
     front.cells[0].source += "\n\n" + contents
     nbformat.write(front, source / "index.ipynb")
 
@@ -114,7 +161,9 @@ def _link_names(targets: dict[str, str], app: Sphinx, doctree: nodes.document) -
     for node in list(doctree.findall(nodes.literal)):
         target = targets.get(node.astext().partition("(")[0])
         if target and isinstance(node.parent, nodes.paragraph):
-            link = pending_xref("", node.deepcopy(), refdomain="py", reftype="obj", reftarget=target)
+            link = pending_xref(
+                "", node.deepcopy(), refdomain="py", reftype="obj", reftarget=target
+            )
             node.replace_self(link)
 
 
@@ -124,14 +173,26 @@ def build(out: Path) -> int:
     for name in reference.public_names():
         short = name.rpartition(".")[2]
         # A plain word, such as `design`, is as often a variable as a function.
-        spellings = [name.replace(reference.PACKAGE, "pb"), *([] if short.isalpha() and short.islower() else [short])]
+        spellings = [
+            name.replace(reference.PACKAGE, "pb"),
+            *([] if short.isalpha() and short.islower() else [short]),
+        ]
         targets |= dict.fromkeys(spellings, name)
     title = website()["title"]
     with tempfile.TemporaryDirectory() as folder, docutils_namespace():
         _stage(source := Path(folder) / "source")
         settings = SPHINX | {"project": title, "html_title": title}
-        (source / "conf.py").write_text("".join(f"{key} = {value!r}\n" for key, value in settings.items()), "utf-8")
-        app = Sphinx(source, source, Path(folder) / "html", Path(folder) / "doctrees", "html", status=None)
+        (source / "conf.py").write_text(
+            "".join(f"{key} = {value!r}\n" for key, value in settings.items()), "utf-8"
+        )
+        app = Sphinx(
+            source,
+            source,
+            Path(folder) / "html",
+            Path(folder) / "doctrees",
+            "html",
+            status=None,
+        )
         app.connect("doctree-read", partial(_link_names, targets))
         app.build()
         shutil.copytree(app.outdir, out, dirs_exist_ok=True)
@@ -140,20 +201,33 @@ def build(out: Path) -> int:
 
 def server(folder: Path, port: int = 0) -> ThreadingHTTPServer:
     "A server for the files in `folder`, to this machine alone."
-    return ThreadingHTTPServer(("127.0.0.1", port), partial(SimpleHTTPRequestHandler, directory=str(folder)))
+    return ThreadingHTTPServer(
+        ("127.0.0.1", port), partial(SimpleHTTPRequestHandler, directory=str(folder))
+    )
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--serve", nargs="?", type=int, const=8000, metavar="PORT", help="then serve it on 127.0.0.1")
+    parser.add_argument(
+        "--serve",
+        nargs="?",
+        type=int,
+        const=8000,
+        metavar="PORT",
+        help="then serve it on 127.0.0.1",
+    )
     port, out = parser.parse_args().serve, ROOT / "_site"
     shutil.rmtree(out, ignore_errors=True)
     if warnings := build(out):
-        parser.exit(1, f"The site is in {out}, but mend the {warnings} warning(s) above.\n")
+        parser.exit(
+            1, f"The site is in {out}, but mend the {warnings} warning(s) above.\n"
+        )
     print(f"Open {out / 'index.html'}")
     if port is not None:
         with server(out, port) as running, contextlib.suppress(KeyboardInterrupt):
-            print(f"or http://127.0.0.1:{running.server_port}/ (Ctrl-C stops the server)")
+            print(
+                f"or http://127.0.0.1:{running.server_port}/ (Ctrl-C stops the server)"
+            )
             running.serve_forever()
 
 

@@ -1,0 +1,1 @@
+"""Physics, metrics and constraints."""

@@ -1,0 +1,1 @@
+"""A bound beside a design."""

@@ -15,14 +15,17 @@ import scipy.sparse as sp
 import scipy.sparse.linalg as spla
 from scipy.special import hankel1
 
-from ..problems.inputs import Array, require_memory
-from ..problems.solves import Factorization, factorize
+from ..numerics.inputs import Array, require_memory
+from ..numerics.solves import Factorization, factorize
 
 # %% ../../nbs/03_waves/01_green.ipynb #4ab47f6d
 def self_term(k: float, h: float, rule: str = "passive") -> complex:
     "The diagonal entry of G."
     if rule == "passive":
-        return h**2 * ((np.log(k * h / 2) + np.euler_gamma - 1.3105329259115095) / (2 * np.pi) - 0.25j)
+        return h**2 * (
+            (np.log(k * h / 2) + np.euler_gamma - 1.3105329259115095) / (2 * np.pi)
+            - 0.25j
+        )
     if rule == "paper":
         return 4 / (np.pi * k**2) - 1j * h / k * hankel1(1, k * h / 2)
     raise ValueError(f"rule must be 'passive' or 'paper', not {rule!r}.")
@@ -31,7 +34,9 @@ def self_term(k: float, h: float, rule: str = "passive") -> complex:
 class FreeSpace:
     "The matrix k² G on a grid of `shape` = (rows, columns)."
 
-    def __init__(self, shape: tuple[int, ...], k: float, h: float, rule: str = "passive") -> None:
+    def __init__(
+        self, shape: tuple[int, ...], k: float, h: float, rule: str = "passive"
+    ) -> None:
         self.shape, self.kh = shape, k * h
         distance = np.hypot(*np.indices(shape))
         distance[0, 0] = 1
@@ -40,21 +45,31 @@ class FreeSpace:
 
     def block(self, rows: Array, columns: Array) -> Array:
         "The dense block between two lists of pixels."
-        (y, x), (v, u) = (np.divmod(pixels.astype(np.int32), self.shape[1]) for pixels in (rows, columns))
+        (y, x), (v, u) = (
+            np.divmod(pixels.astype(np.int32), self.shape[1])
+            for pixels in (rows, columns)
+        )
         return self.table[abs(y[:, None] - v), abs(x[:, None] - u)]
 
     @cached_property
     def _spectrum(self) -> Array:
         lengths = [scipy.fft.next_fast_len(2 * n - 1) for n in self.shape]
-        offsets = [np.minimum(np.minimum(np.arange(m), m - np.arange(m)), n - 1) for m, n in zip(lengths, self.shape)]
+        offsets = [
+            np.minimum(np.minimum(np.arange(m), m - np.arange(m)), n - 1)
+            for m, n in zip(lengths, self.shape)
+        ]
         return scipy.fft.fft2(self.table[np.ix_(*offsets)])
 
     def radiate(self, values: Array, pixels: Array | slice = slice(None)) -> Array:
         "The product with a vector that is `values` on `pixels` and zero elsewhere, on the whole grid."
         image = np.zeros(self.table.size, complex)
         image[pixels] = values
-        spectrum = self._spectrum * scipy.fft.fft2(image.reshape(self.shape), self._spectrum.shape)
-        return scipy.fft.ifft2(spectrum, overwrite_x=True)[: self.shape[0], : self.shape[1]].ravel()
+        spectrum = self._spectrum * scipy.fft.fft2(
+            image.reshape(self.shape), self._spectrum.shape
+        )
+        return scipy.fft.ifft2(spectrum, overwrite_x=True)[
+            : self.shape[0], : self.shape[1]
+        ].ravel()
 
 # %% ../../nbs/03_waves/01_green.ipynb #37111b6f
 class Background:
@@ -75,7 +90,9 @@ class Background:
         "χ E on the background's pixels, for each column of fields `f` that drive them."
         if self.dense:
             return self.chi[:, None] * self._factors.solve(f) if self.pixels.size else f
-        return self.chi[:, None] * np.column_stack([self._iterate(column) for column in f.T])
+        return self.chi[:, None] * np.column_stack(
+            [self._iterate(column) for column in f.T]
+        )
 
     def _iterate(self, f: Array) -> Array:
         def product(E: Array) -> Array:
@@ -85,7 +102,9 @@ class Background:
         M = spla.LinearOperator(A.shape, self._preconditioner.solve, dtype=complex)
         E, failed = spla.gmres(A, f, rtol=1e-11, restart=100, maxiter=20, M=M)
         if failed:
-            raise ValueError("The background is too resonant for GMRES. Use the finite-difference discretization.")
+            raise ValueError(
+                "The background is too resonant for GMRES. Use the finite-difference discretization."
+            )
         return E
 
     @cached_property
@@ -94,17 +113,28 @@ class Background:
 
     def field(self, f: Array) -> Array:
         "The field on the whole grid, where free space would have the field `f`."
-        return f - self.space.radiate(self.polarisation(f[self.pixels, None])[:, 0], self.pixels)
+        return f - self.space.radiate(
+            self.polarisation(f[self.pixels, None])[:, 0], self.pixels
+        )
 
-    def green(self, rows: Array, columns: Array, step: Callable[[], None] = lambda: None) -> Array:
+    def green(
+        self, rows: Array, columns: Array, step: Callable[[], None] = lambda: None
+    ) -> Array:
         "The block of k² G between two lists of pixels, with the background's response included."
-        require_memory(48.0 * rows.size * columns.size, f"A Green's matrix for {columns.size} design pixels")
+        require_memory(
+            48.0 * rows.size * columns.size,
+            f"A Green's matrix for {columns.size} design pixels",
+        )
         G = self.space.block(rows, columns)
         if self.dense:
-            G -= self.space.block(rows, self.pixels) @ self.polarisation(self.space.block(self.pixels, columns))
+            G -= self.space.block(rows, self.pixels) @ self.polarisation(
+                self.space.block(self.pixels, columns)
+            )
             return G
         for j in range(columns.size):
-            response = self.polarisation(self.space.block(self.pixels, columns[j : j + 1]))
+            response = self.polarisation(
+                self.space.block(self.pixels, columns[j : j + 1])
+            )
             G[:, j] -= self.space.radiate(response[:, 0], self.pixels)[rows]
             step()
         return G
@@ -113,19 +143,31 @@ class Background:
 class _Differences:
     "An approximate inverse of I + G χ on `pixels`, from finite differences."
 
-    def __init__(self, space: FreeSpace, pixels: Array, chi: Array, border: int = 8) -> None:
+    def __init__(
+        self, space: FreeSpace, pixels: Array, chi: Array, border: int = 8
+    ) -> None:
         second = []
         for n in space.shape:
             position = np.arange(2 * (n + 2 * border) + 1) / 2 - border
             depth = np.maximum(0, np.maximum(-position, position - n)) / border
             stretch = 1 + 12j * depth**2 / (space.kh * border)
-            D = sp.diags_array([1.0, -1.0], offsets=[0, -1], shape=(n + 2 * border + 1, n + 2 * border))
-            second.append(-sp.diags_array(1 / stretch[1::2]) @ D.T @ sp.diags_array(1 / stretch[::2]) @ D)
+            D = sp.diags_array(
+                [1.0, -1.0], offsets=[0, -1], shape=(n + 2 * border + 1, n + 2 * border)
+            )
+            second.append(
+                -sp.diags_array(1 / stretch[1::2])
+                @ D.T
+                @ sp.diags_array(1 / stretch[::2])
+                @ D
+            )
         y, x = np.divmod(pixels, space.shape[1])
         self.at, self.chi = (y + border) * second[1].shape[0] + x + border, chi
         self.diagonal = np.ones(second[0].shape[0] * second[1].shape[0], complex)
         self.diagonal[self.at] += chi
-        self.factors = factorize(sp.kronsum(second[1], second[0]) / space.kh**2 + sp.diags_array(self.diagonal))
+        self.factors = factorize(
+            sp.kronsum(second[1], second[0]) / space.kh**2
+            + sp.diags_array(self.diagonal)
+        )
 
     def solve(self, f: Array) -> Array:
         source = np.zeros_like(self.diagonal)

@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from ..problems.inputs import Array, Matrix, as_array
+from ..numerics.inputs import Array, Matrix, as_array
 from ..problems.layout import Layout
 from .shapes import Box, Shape, overlap
 from .yee import Grid
@@ -30,12 +30,20 @@ class Material:
 
     permittivity: Any
 
-    def __init__(self, *, index: Any = None, permittivity: Any = None, gain: bool = False) -> None:
+    def __init__(
+        self, *, index: Any = None, permittivity: Any = None, gain: bool = False
+    ) -> None:
         if (index is None) == (permittivity is None):
             raise ValueError("Give a Material exactly one of index= and permittivity=.")
-        eps = as_array(permittivity, "permittivity") if index is None else as_array(index, "index") ** 2
+        eps = (
+            as_array(permittivity, "permittivity")
+            if index is None
+            else as_array(index, "index") ** 2
+        )
         if eps.ndim not in (0, 2, 3) or eps.size == 0:
-            raise ValueError(f"A Material takes one number or an array [y, x] or [z, y, x], not the shape {eps.shape}.")
+            raise ValueError(
+                f"A Material takes one number or an array [y, x] or [z, y, x], not the shape {eps.shape}."
+            )
         if (eps.imag < 0).any() and not gain:
             raise ValueError(
                 f"The permittivity {eps.flat[eps.imag.argmin()]:g} has gain, so it is probably in the other sign "
@@ -56,7 +64,9 @@ def check_material(material: Any, name: str, uniform: bool = True) -> None:
             f"{name} must be Material(index=...) or Material(permittivity=...), not {type(material).__name__}."
         )
     if uniform and np.ndim(material.permittivity):
-        raise ValueError(f"{name} must be uniform. An array of permittivities can only fill a Box of the structure.")
+        raise ValueError(
+            f"{name} must be uniform. An array of permittivities can only fill a Box of the structure."
+        )
 
 # %% ../../nbs/03_waves/06_materials.ipynb #8d7fa576
 @dataclass(frozen=True, eq=False)
@@ -75,23 +85,39 @@ class DesignRegion:
 
     def __post_init__(self) -> None:
         if not isinstance(self.shape, Shape):
-            raise TypeError(f"shape must be a Box, Circle, Sphere or Polygon, not {type(self.shape).__name__}.")
+            raise TypeError(
+                f"shape must be a Box, Circle, Sphere or Polygon, not {type(self.shape).__name__}."
+            )
         check_material(self.low, "low")
         check_material(self.high, "high")
         if self.low.permittivity == self.high.permittivity:
-            raise ValueError("low and high are the same material, so there is nothing to design.")
+            raise ValueError(
+                "low and high are the same material, so there is nothing to design."
+            )
         if self.constant_along not in (None, "x", "y", "z"):
-            raise ValueError(f"constant_along must be 'x', 'y', 'z' or None, not {self.constant_along!r}.")
+            raise ValueError(
+                f"constant_along must be 'x', 'y', 'z' or None, not {self.constant_along!r}."
+            )
 
     def cells(self, grid: Grid) -> Array:
         "For each cell [z, y, x], its entry of θ, or -1 outside the region."
         check_inside(grid, self.shape, "The design region")
-        points = [start + grid.spacing * t for start, t in zip(grid.origin, _middles(grid, 1))]
-        inside = np.broadcast_to(self.shape.cover(points, 1e-3 * grid.spacing) > 0.1, grid.shape)
+        points = [
+            start + grid.spacing * t for start, t in zip(grid.origin, _middles(grid, 1))
+        ]
+        inside = np.broadcast_to(
+            self.shape.cover(points, 1e-3 * grid.spacing) > 0.1, grid.shape
+        )
         if self.shape.thickness < 0.999 * grid.spacing or not inside.any():
-            raise ValueError(f"The design region is thinner than a cell of {grid.spacing:g}. Raise the resolution.")
+            raise ValueError(
+                f"The design region is thinner than a cell of {grid.spacing:g}. Raise the resolution."
+            )
         inside = inside & (_clip(grid, self.shape).cover(points, grid.spacing) == 1)
-        free = inside if self.constant_along is None else inside.any("zyx".index(self.constant_along), keepdims=True)
+        free = (
+            inside
+            if self.constant_along is None
+            else inside.any("zyx".index(self.constant_along), keepdims=True)
+        )
         return np.where(inside, np.cumsum(free).reshape(free.shape) - 1, -1)
 
 # %% ../../nbs/03_waves/06_materials.ipynb #0985628d
@@ -99,8 +125,15 @@ def warn(message: str) -> None:
     "Give a warning that points at the user's own line."
     import inspect
 
-    frame, level, package = inspect.currentframe(), 1, str(Path(inspect.getfile(Grid)).parents[1])
-    while frame and (frame.f_code.co_filename.startswith(package) or frame.f_code.co_filename == "<string>"):
+    frame, level, package = (
+        inspect.currentframe(),
+        1,
+        str(Path(inspect.getfile(Grid)).parents[1]),
+    )
+    while frame and (
+        frame.f_code.co_filename.startswith(package)
+        or frame.f_code.co_filename == "<string>"
+    ):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, stacklevel=level)
 
@@ -108,14 +141,24 @@ def warn(message: str) -> None:
 def check_inside(grid: Grid, shape: Shape, name: str, margin: float = 0.0) -> None:
     "Raise an error unless every end of `shape` is in the domain, and `margin` cells or more from the PML."
     if grid.dimensions == 2 and np.isfinite(shape.bounds[2]).any():
-        raise ValueError(f"{name} has a z, but the scene is two-dimensional. Leave z out, or give the domain one.")
+        raise ValueError(
+            f"{name} has a z, but the scene is two-dimensional. Leave z out, or give the domain one."
+        )
     for axis, letter in enumerate("xyz"[: grid.dimensions]):
-        (low, high), (first, last), slack = grid.span(axis), grid.span(axis, inside=True), 1e-6 * grid.spacing
+        (low, high), (first, last), slack = (
+            grid.span(axis),
+            grid.span(axis, inside=True),
+            1e-6 * grid.spacing,
+        )
         room = 0 if grid.periodic[axis] else margin * grid.spacing
         for end in filter(np.isfinite, shape.bounds[axis]):
             if not first + room - slack <= end <= last - room + slack:
                 place = "in the PML" if grid.pml[axis] else "at the edge of the domain"
-                place = "too close to the PML" if grid.pml[axis] and first - slack <= end <= last + slack else place
+                place = (
+                    "too close to the PML"
+                    if grid.pml[axis] and first - slack <= end <= last + slack
+                    else place
+                )
                 raise ValueError(
                     f"{name} is {place if low <= end <= high else 'outside the domain'} at {letter} = {end:g}. Keep "
                     f"it within {first + room:g} ≤ {letter} ≤ {last - room:g}, or make the domain larger."
@@ -124,23 +167,37 @@ def check_inside(grid: Grid, shape: Shape, name: str, margin: float = 0.0) -> No
 
 def _clip(grid: Grid, shape: Shape) -> Box:
     "The box that ends the open ranges of `shape` at the PML."
-    spans = np.array([grid.span(a, inside=True) if grid.pml[a] else (-np.inf, np.inf) for a in range(3)])
+    spans = np.array(
+        [
+            grid.span(a, inside=True) if grid.pml[a] else (-np.inf, np.inf)
+            for a in range(3)
+        ]
+    )
     return Box(*np.where(np.isinf(shape.bounds), spans, [-np.inf, np.inf]))
 
 
 def _middles(grid: Grid, parts: int) -> list[Array]:
     "The middles of the `parts` that each cell is cut into along x, y and z, in cells from the origin."
     counts = [parts if axis < grid.dimensions else 1 for axis in range(3)]
-    return [((np.arange(grid.cells[a] * n) + 0.5) / n).reshape(-1, *[1] * a) for a, n in enumerate(counts)]
+    return [
+        ((np.arange(grid.cells[a] * n) + 0.5) / n).reshape(-1, *[1] * a)
+        for a, n in enumerate(counts)
+    ]
 
 
 def weights(grid: Grid, shape: Shape, kind: str = "E") -> Array:
     "The share of the cell round each entry of a field that lies in `shape`. Periodic axes wrap round."
     wraps = [grid.periodic[a] and np.isfinite(shape.bounds[a]).all() for a in range(3)]
-    shifts = [np.array([-1, 0, 1]) * n * grid.spacing if wrap else [0] for n, wrap in zip(grid.cells, wraps)]
+    shifts = [
+        np.array([-1, 0, 1]) * n * grid.spacing if wrap else [0]
+        for n, wrap in zip(grid.cells, wraps)
+    ]
 
     def cover(_: int, points: list[Array]) -> Array:
-        images = ([along + step for along, step in zip(points, shift)] for shift in itertools.product(*shifts))
+        images = (
+            [along + step for along, step in zip(points, shift)]
+            for shift in itertools.product(*shifts)
+        )
         total = sum(shape.cover(image, grid.spacing) for image in images)
         return np.minimum(total, 1) * _clip(grid, shape).cover(points, grid.spacing)
 
@@ -150,23 +207,55 @@ def weights(grid: Grid, shape: Shape, kind: str = "E") -> Array:
 _PARTS = 4
 
 
-def _paint(grid: Grid, background: Material, structure: Sequence[tuple[Shape, Material]]) -> Array:
-    points, width = [o + grid.spacing * t for o, t in zip(grid.origin, _middles(grid, _PARTS))], grid.spacing / _PARTS
-    lossy = any(np.iscomplexobj(m.permittivity) for m in (background, *(material for _, material in structure)))
-    eps = np.full([along.size for along in points[::-1]], background.permittivity, complex if lossy else float)
+def _paint(
+    grid: Grid, background: Material, structure: Sequence[tuple[Shape, Material]]
+) -> Array:
+    points, width = (
+        [o + grid.spacing * t for o, t in zip(grid.origin, _middles(grid, _PARTS))],
+        grid.spacing / _PARTS,
+    )
+    lossy = any(
+        np.iscomplexobj(m.permittivity)
+        for m in (background, *(material for _, material in structure))
+    )
+    eps = np.full(
+        [along.size for along in points[::-1]],
+        background.permittivity,
+        complex if lossy else float,
+    )
     for shape, material in structure:
-        ends = [np.searchsorted(along.ravel(), span + [-width, width]) for along, span in zip(points, shape.bounds)]
-        near, values = [along[slice(*end)] for along, end in zip(points, ends)], material.permittivity
+        ends = [
+            np.searchsorted(along.ravel(), span + [-width, width])
+            for along, span in zip(points, shape.bounds)
+        ]
+        near, values = (
+            [along[slice(*end)] for along, end in zip(points, ends)],
+            material.permittivity,
+        )
         if np.ndim(values):
             values = values.reshape((1,) * (3 - values.ndim) + values.shape)
             for axis in [a for a in range(3) if values.shape[2 - a] > 1]:
-                span = np.where(np.isinf(shape.bounds[axis]), grid.span(axis), shape.bounds[axis])
-                lines = np.linspace(span[0], span[1], values.shape[2 - axis] + 1)
-                shares = np.array([overlap(pixel, near[axis].ravel(), width) for pixel in itertools.pairwise(lines)])
-                values = np.moveaxis(
-                    np.tensordot(values, shares / np.maximum(shares.sum(0), 1e-9), (2 - axis, 0)), 2, 2 - axis
+                span = np.where(
+                    np.isinf(shape.bounds[axis]), grid.span(axis), shape.bounds[axis]
                 )
-        patch, cover = eps[tuple(slice(*end) for end in ends[::-1])], shape.cover(near, width)
+                lines = np.linspace(span[0], span[1], values.shape[2 - axis] + 1)
+                shares = np.array(
+                    [
+                        overlap(pixel, near[axis].ravel(), width)
+                        for pixel in itertools.pairwise(lines)
+                    ]
+                )
+                values = np.moveaxis(
+                    np.tensordot(
+                        values, shares / np.maximum(shares.sum(0), 1e-9), (2 - axis, 0)
+                    ),
+                    2,
+                    2 - axis,
+                )
+        patch, cover = (
+            eps[tuple(slice(*end) for end in ends[::-1])],
+            shape.cover(near, width),
+        )
         patch[...] = (1 - cover) * patch + cover * values
     return eps
 
@@ -183,26 +272,54 @@ class Medium:
         cells: Array | None = None,
     ) -> None:
         self.grid, self.background, self.design = grid, background, design
-        self.cells = cells if cells is not None else design.cells(grid) if design else np.full(grid.shape, -1)
-        self.parameters, fine = int(self.cells.max()) + 1, _paint(grid, background, structure)
-        fine = fine.reshape([n for whole, part in zip(grid.shape, fine.shape) for n in (whole, part // whole)])
+        self.cells = (
+            cells
+            if cells is not None
+            else design.cells(grid)
+            if design
+            else np.full(grid.shape, -1)
+        )
+        self.parameters, fine = (
+            int(self.cells.max()) + 1,
+            _paint(grid, background, structure),
+        )
+        fine = fine.reshape(
+            [
+                n
+                for whole, part in zip(grid.shape, fine.shape)
+                for n in (whole, part // whole)
+            ]
+        )
         if design:
-            fine = np.where(self.cells[:, None, :, None, :, None] >= 0, design.low.permittivity, fine)
+            fine = np.where(
+                self.cells[:, None, :, None, :, None] >= 0,
+                design.low.permittivity,
+                fine,
+            )
         self.average = _mean(fine, (1, 3, 5))
-        self.permittivity = np.concatenate([self._on_faces(fine, c).ravel() for c in grid.components("E")])
+        self.permittivity = np.concatenate(
+            [self._on_faces(fine, c).ravel() for c in grid.components("E")]
+        )
 
     def _neighbour(self, values: Array, axis: int, beyond: Any) -> Array:
         "The values one cell back along an axis, with `beyond` in front of a first cell that has no neighbour."
-        first = values.take([-1], 2 - axis) if self.grid.periodic[axis] else beyond.take([0], 2 - axis)
+        first = (
+            values.take([-1], 2 - axis)
+            if self.grid.periodic[axis]
+            else beyond.take([0], 2 - axis)
+        )
         return np.concatenate([first, np.delete(values, -1, 2 - axis)], 2 - axis)
 
     def _on_faces(self, fine: Array, axis: int) -> Array:
         if self.grid.polarization == "TM":
             return self.average
         layers = _mean(
-            np.moveaxis(fine, 5 - 2 * axis, 5), [a - (a > 5 - 2 * axis) for a in (1, 3, 5) if a != 5 - 2 * axis]
+            np.moveaxis(fine, 5 - 2 * axis, 5),
+            [a - (a > 5 - 2 * axis) for a in (1, 3, 5) if a != 5 - 2 * axis],
         )
-        inverse = 1 / np.where(abs(layers) < 1e-9, 1e-9, layers)  # a metal and a dielectric can cancel
+        inverse = 1 / np.where(
+            abs(layers) < 1e-9, 1e-9, layers
+        )  # a metal and a dielectric can cancel
         lower, upper = (half.mean(axis=3) for half in np.split(inverse, 2, axis=3))
         total = lower + self._neighbour(upper, axis, lower)
         return 2 / np.where(abs(total) < 1e-12, 1e-12, total)
@@ -212,23 +329,42 @@ class Medium:
         shape = (self.permittivity.size, self.parameters)
         if self.design is None:
             return sp.coo_array(shape)
-        low, high, cells = self.design.low.permittivity, self.design.high.permittivity, self.cells
+        low, high, cells = (
+            self.design.low.permittivity,
+            self.design.high.permittivity,
+            self.cells,
+        )
         if self.grid.polarization == "TM":
             owners, change = cells.reshape(1, -1), high - low
         else:
-            behind = [self._neighbour(cells, c, np.full_like(cells, -1)) for c in self.grid.components("E")]
+            behind = [
+                self._neighbour(cells, c, np.full_like(cells, -1))
+                for c in self.grid.components("E")
+            ]
             if not self.design.averaged:
-                behind = [np.where((cells >= 0) & (other >= 0), cells, other) for other in behind]
-            owners, change = np.array([np.ravel([cells] * len(behind)), np.ravel(behind)]), (1 / high - 1 / low) / 2
+                behind = [
+                    np.where((cells >= 0) & (other >= 0), cells, other)
+                    for other in behind
+                ]
+            owners, change = (
+                np.array([np.ravel([cells] * len(behind)), np.ravel(behind)]),
+                (1 / high - 1 / low) / 2,
+            )
         side, entry = np.nonzero(owners >= 0)
-        return sp.csc_array((np.full(entry.size, change), (entry, owners[side, entry])), shape=shape).tocoo()
+        return sp.csc_array(
+            (np.full(entry.size, change), (entry, owners[side, entry])), shape=shape
+        ).tocoo()
 
     def image(self, fill: Array) -> Array:
         "The permittivity of each cell [z, y, x] for a design."
         if self.design is None:
             return self.average
         low, high = self.design.low.permittivity, self.design.high.permittivity
-        mixed = low + fill * (high - low) if self.grid.polarization == "TM" else 1 / ((1 - fill) / low + fill / high)
+        mixed = (
+            low + fill * (high - low)
+            if self.grid.polarization == "TM"
+            else 1 / ((1 - fill) / low + fill / high)
+        )
         return np.where(self.cells >= 0, mixed[self.cells], self.average)
 
     def layout(self, unit: str) -> Layout:
@@ -236,13 +372,29 @@ class Medium:
         assert self.design
         used = np.nonzero(self.cells >= 0)
         index = self.cells[tuple(slice(along.min(), along.max() + 1) for along in used)]
-        index = index.max(axis=0) if self.grid.dimensions == 2 or self.design.constant_along == "z" else index
-        corner = tuple(start + self.grid.spacing * along.min() for start, along in zip(self.grid.origin, used[::-1]))
+        index = (
+            index.max(axis=0)
+            if self.grid.dimensions == 2 or self.design.constant_along == "z"
+            else index
+        )
+        corner = tuple(
+            start + self.grid.spacing * along.min()
+            for start, along in zip(self.grid.origin, used[::-1])
+        )
         materials = (self.design.low.permittivity, self.design.high.permittivity)
-        return Layout(index, self.grid.spacing, corner[: index.ndim], unit, materials, self.grid.polarization != "TM")
+        return Layout(
+            index,
+            self.grid.spacing,
+            corner[: index.ndim],
+            unit,
+            materials,
+            self.grid.polarization != "TM",
+        )
 
 
 def _mean(values: Array, axes: Sequence[int]) -> Array:
     "A mean that is exact where the values are equal."
-    first = values[tuple(slice(1) if axis in axes else slice(None) for axis in range(values.ndim))]
+    first = values[
+        tuple(slice(1) if axis in axes else slice(None) for axis in range(values.ndim))
+    ]
     return first.squeeze(tuple(axes)) + (values - first).mean(tuple(axes))

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from ..problems.inputs import Array, Matrix, as_real
+from ..numerics.inputs import Array, Matrix, as_real
 from ..problems.metrics import Constraint, Quadratic, Ratio
 from .materials import Medium, check_inside, weights
 from .models import Differences, Green, heading
@@ -35,15 +35,29 @@ class Measure:
 
     def on(self, model: Differences) -> Any:
         "The Quadratic, Ratio or Constraint on the field of `model`."
-        return self.build(model, *(a.on(model) if isinstance(a, Measure) else a for a in self.arguments))
+        return self.build(
+            model,
+            *(a.on(model) if isinstance(a, Measure) else a for a in self.arguments),
+        )
 
     def ports(self) -> Iterator[Port]:
         "The ports that it looks at."
         for a in self.arguments:
-            yield from a.ports() if isinstance(a, Measure) else [a] if isinstance(a, Port) else []
+            yield from (
+                a.ports()
+                if isinstance(a, Measure)
+                else [a]
+                if isinstance(a, Port)
+                else []
+            )
 
     def _with(self, operation: Callable[[Any, Any], Any], other: Any) -> "Measure":
-        return Measure(_combine, operation, self, other if isinstance(other, Measure) else as_real(other, "A number"))
+        return Measure(
+            _combine,
+            operation,
+            self,
+            other if isinstance(other, Measure) else as_real(other, "A number"),
+        )
 
     def __add__(self, other: "Measure | float") -> "Measure":
         return self._with(operator.add, other)
@@ -52,7 +66,11 @@ class Measure:
         return self._with(operator.mul, as_real(scale, "A metric's multiplier"))
 
     def __truediv__(self, other: "Measure | float") -> "Measure":
-        return self._with(operator.truediv, other) if isinstance(other, Measure) else self * (1 / other)
+        return (
+            self._with(operator.truediv, other)
+            if isinstance(other, Measure)
+            else self * (1 / other)
+        )
 
     def __neg__(self) -> "Measure":
         return self * -1
@@ -70,21 +88,30 @@ class Measure:
         return self._with(operator.le, level)
 
     def __eq__(self, level: Any) -> Any:
-        return self._with(operator.eq, level) if isinstance(level, int | float | np.number) else self is level
+        return (
+            self._with(operator.eq, level)
+            if isinstance(level, int | float | np.number)
+            else self is level
+        )
 
     def __bool__(self) -> bool:
-        raise TypeError("A metric has no truth value. Write a <= f <= b as two constraints, [f >= a, f <= b].")
+        raise TypeError(
+            "A metric has no truth value. Write a <= f <= b as two constraints, [f >= a, f <= b]."
+        )
 
     def __repr__(self) -> str:
-        parts = [getattr(a, "__name__", None) or repr(a) for a in (self.build, *self.arguments)][
-            self.build is _combine :
-        ]
+        parts = [
+            getattr(a, "__name__", None) or repr(a)
+            for a in (self.build, *self.arguments)
+        ][self.build is _combine :]
         return f"{parts[0].strip('_')}({', '.join(parts[1:])})"
 
     __radd__, __rmul__ = __add__, __mul__
 
 
-def as_metric(measure: Any, model: Differences, name: str, constraint: bool = False) -> Any:
+def as_metric(
+    measure: Any, model: Differences, name: str, constraint: bool = False
+) -> Any:
     "The metric, or the constraint, that a user's argument stands for."
     made = measure.on(model) if isinstance(measure, Measure) else None
     if not isinstance(made, Constraint if constraint else Quadratic | Ratio):
@@ -95,10 +122,15 @@ def as_metric(measure: Any, model: Differences, name: str, constraint: bool = Fa
     return made
 
 
-def _combine(_: Differences, operation: Callable[[Any, Any], Any], first: Any, second: Any) -> Any:
+def _combine(
+    _: Differences, operation: Callable[[Any, Any], Any], first: Any, second: Any
+) -> Any:
     if isinstance(first, Ratio) and operation is operator.mul:
         return Ratio(second * first.numerator, first.denominator)
-    if operation in (operator.add, operator.truediv) and Ratio in (type(first), type(second)):
+    if operation in (operator.add, operator.truediv) and Ratio in (
+        type(first),
+        type(second),
+    ):
         raise TypeError(
             "A ratio, such as a purity, cannot be added to or divided. Put one of the terms in a constraint."
         )
@@ -110,7 +142,11 @@ def _form(rows: Matrix, P: Any = None, p: Any = None) -> Quadratic:
     rows = sp.csr_array(rows)
     rows.eliminate_zeros()
     where = np.unique(rows.indices)
-    return Quadratic(P, p, where=where, factor=rows[:, where]) if where.size else Quadratic()
+    return (
+        Quadratic(P, p, where=where, factor=rows[:, where])
+        if where.size
+        else Quadratic()
+    )
 
 
 def _pick(entries: Array, size: int) -> Matrix:
@@ -119,7 +155,9 @@ def _pick(entries: Array, size: int) -> Matrix:
 
 def _product(first: Matrix, second: Matrix, scale: complex) -> Quadratic:
     "Re(scale (first @ z)* (second @ z))."
-    P = sp.kron(np.array([[0, scale], [np.conj(scale), 0]]) / 2, sp.eye_array(first.shape[0]))
+    P = sp.kron(
+        np.array([[0, scale], [np.conj(scale), 0]]) / 2, sp.eye_array(first.shape[0])
+    )
     return _form(sp.block_diag([first, second]), P)
 
 
@@ -130,7 +168,9 @@ def _half_cell(model: Differences) -> float:
 # %% ../../nbs/03_waves/10_measures.ipynb #43f1a898
 def _as_port(port: Any) -> Port:
     if not isinstance(port, Port):
-        raise TypeError(f"port must be a Port, such as Port(x=2, mode=1), not {type(port).__name__}.")
+        raise TypeError(
+            f"port must be a Port, such as Port(x=2, mode=1), not {type(port).__name__}."
+        )
     return port
 
 
@@ -162,7 +202,10 @@ def _port_power(model: Differences, port: Port) -> Quadratic:
     plane, sign = Plane(model.medium, port), heading(model.medium, port, model.source)
     if isinstance(model.source, Port):
         inlet = Plane(model.medium, model.source)
-        if (plane.axis, plane.face) == (inlet.axis, inlet.face):  # step off the source's own current
+        if (plane.axis, plane.face) == (
+            inlet.axis,
+            inlet.face,
+        ):  # step off the source's own current
             plane = Plane(model.medium, port, shift=sign)
     u, v = plane.amplitude(sign)
     return _form([np.r_[u, 0 * u, v]], [[1.0]])
@@ -171,22 +214,34 @@ def _port_power(model: Differences, port: Port) -> Quadratic:
 def _transmission(model: Differences, port: Port) -> Quadratic | Ratio:
     if isinstance(model.source, Port):
         return _port_power(model, port)
-    supplied = model.source.power(model.grid) if isinstance(model.source, PlaneWave) else _emitted_power(model)
+    supplied = (
+        model.source.power(model.grid)
+        if isinstance(model.source, PlaneWave)
+        else _emitted_power(model)
+    )
     return _port_power(model, port) / supplied
 
 
 def _reflection(model: Differences, mode: int | None) -> Quadratic:
     if not isinstance(s := model.source, Port):
-        raise ValueError("reflection needs a Port as the source. Otherwise use transmission with a port of your own.")
+        raise ValueError(
+            "reflection needs a Port as the source. Otherwise use transmission with a port of your own."
+        )
     back = "-" if heading(model.medium, s) > 0 else "+"
-    return _port_power(model, Port(s.x, s.y, s.z, mode=s.mode if mode is None else mode, direction=back))
+    return _port_power(
+        model,
+        Port(s.x, s.y, s.z, mode=s.mode if mode is None else mode, direction=back),
+    )
 
 
 def across(model: Differences, port: Port) -> tuple[Plane, Matrix, Array]:
     "The port's plane, the matrix that gives the transverse E on it, and the mode's own."
     plane = Plane(model.medium, port, model.green)
     keep, size = plane.section.e, model.J.size
-    rows = sum(share * _pick(plane.entries("E", cell)[keep], size) for cell, share in plane.beside.items())
+    rows = sum(
+        share * _pick(plane.entries("E", cell)[keep], size)
+        for cell, share in plane.beside.items()
+    )
     return plane, rows, plane.mode()[1][keep]
 
 
@@ -218,21 +273,32 @@ def _weighted(w: Array) -> Quadratic:
 
 
 def _intensity(model: Differences, where: Any) -> Quadratic:
-    w = _weights(model, where, "The place of the intensity").reshape(-1, model.grid.size)
-    return _weighted(0.5 * model.grid.index * (w / w.sum(axis=1, keepdims=True).clip(1e-300)).ravel())
+    w = _weights(model, where, "The place of the intensity").reshape(
+        -1, model.grid.size
+    )
+    return _weighted(
+        0.5 * model.grid.index * (w / w.sum(axis=1, keepdims=True).clip(1e-300)).ravel()
+    )
 
 
 def _focusing_efficiency(model: Differences, spot: Shape, plane: Shape) -> Ratio:
-    inside, whole = _weights(model, spot, "The spot"), _weights(model, plane, "The plane")
+    inside, whole = (
+        _weights(model, spot, "The spot"),
+        _weights(model, plane, "The plane"),
+    )
     if (inside > whole + 1e-8).any():
-        raise ValueError("The spot must lie within the plane, but part of it is outside.")
+        raise ValueError(
+            "The spot must lie within the plane, but part of it is outside."
+        )
     return _weighted(np.minimum(inside, whole)) / _weighted(whole)
 
 # %% ../../nbs/03_waves/10_measures.ipynb #b69ae8a6
 def flux(surface: Shape) -> Measure:
     "The power that leaves a closed shape, or that crosses a plane such as Box(x=2) towards larger coordinates."
     if not isinstance(surface, Shape):
-        raise TypeError(f"surface must be a shape, such as Box(x=2, y=(-1, 1)), not {type(surface).__name__}.")
+        raise TypeError(
+            f"surface must be a shape, such as Box(x=2, y=(-1, 1)), not {type(surface).__name__}."
+        )
     return Measure(_flux, surface)
 
 
@@ -240,19 +306,36 @@ def _flux(model: Differences, surface: Shape) -> Quadratic:
     grid, h, window = model.grid, model.grid.spacing, None
     check_inside(grid, surface, "The surface of the flux")
     if isinstance(surface, Box) and surface.thickness == 0:
-        position, spans = surface.bounds[a := normal(surface, "A plane"), 0], surface.bounds
-        check_inside(grid, Box(**{"xyz"[a]: position}), "The surface of the flux", margin=1)
+        position, spans = (
+            surface.bounds[a := normal(surface, "A plane"), 0],
+            surface.bounds,
+        )
+        check_inside(
+            grid, Box(**{"xyz"[a]: position}), "The surface of the flux", margin=1
+        )
         spans[a] = position - 1.5 * h, position + 1.5 * h
-        window, surface = weights(grid, Box(*spans), "H"), Box(**{"xyz"[a]: (position - 3 * h, position)})
+        window, surface = (
+            weights(grid, Box(*spans), "H"),
+            Box(**{"xyz"[a]: (position - 3 * h, position)}),
+        )
     else:
         check_inside(grid, surface, "The surface of the flux", margin=1)
-        if any(np.isinf(surface.bounds[a]).any() and not grid.periodic[a] for a in range(3)):
-            raise ValueError("The surface of a flux must be a plane, or a shape that is closed on every side.")
+        if any(
+            np.isinf(surface.bounds[a]).any() and not grid.periodic[a] for a in range(3)
+        ):
+            raise ValueError(
+                "The surface of a flux must be a plane, or a shape that is closed on every side."
+            )
     C = grid.curl_h.tocoo()
     jump = weights(grid, surface, "E")[C.row] - weights(grid, surface, "H")[C.col]
-    K = sp.csr_array((C.data * jump * (1 if window is None else window[C.col]), (C.col, C.row)), shape=C.shape[::-1])
+    K = sp.csr_array(
+        (C.data * jump * (1 if window is None else window[C.col]), (C.col, C.row)),
+        shape=C.shape[::-1],
+    )
     used = np.flatnonzero(abs(K).sum(axis=1))
-    return _product(K[used].conj(), _pick(model.J.size + used, sum(C.shape)), -_half_cell(model))
+    return _product(
+        K[used].conj(), _pick(model.J.size + used, sum(C.shape)), -_half_cell(model)
+    )
 
 # %% ../../nbs/03_waves/10_measures.ipynb #3de51fd5
 def absorbed_power(where: Shape | None = None) -> Measure:
@@ -288,12 +371,18 @@ def _absorbed_power(model: Differences, where: Shape | None) -> Quadratic:
     lossy[model.coupling.row[model.coupling.data.imag != 0]] = True
     if (used := np.flatnonzero(w * lossy)).size == 0:
         return Quadratic()
-    return _product(_pick(used, w.size), sp.diags_array(w[used]) @ _pick(used, w.size), -1j * _half_cell(model))
+    return _product(
+        _pick(used, w.size),
+        sp.diags_array(w[used]) @ _pick(used, w.size),
+        -1j * _half_cell(model),
+    )
 
 
 def _extinguished_power(model: Differences) -> Quadratic:
     if model.incident is None:
-        raise ValueError("Extinction and scattering need a PlaneWave in uniform surroundings. Otherwise use flux.")
+        raise ValueError(
+            "Extinction and scattering need a PlaneWave in uniform surroundings. Otherwise use flux."
+        )
     eps = model.medium.background.permittivity
     matter = ~np.isclose(model.medium.permittivity, eps, rtol=1e-12, atol=0)
     matter[model.coupling.row] = True

@@ -12,10 +12,10 @@ from typing import TypeAlias
 import numpy as np
 import scipy.sparse as sp
 
-from ..problems.inputs import Array, Matrix, require_memory
+from ..numerics.inputs import Array, Matrix, require_memory
+from ..numerics.progress import Monitor
+from ..numerics.solves import factorize
 from ..problems.physics import DiagonalPhysics, GreenPhysics, Readout
-from ..problems.progress import Monitor
-from ..problems.solves import factorize
 from ..problems.system import System
 from .green import Background, FreeSpace
 from .materials import Medium
@@ -23,7 +23,9 @@ from .ports import Plane, Port, normal
 from .sources import Current, PlaneWave
 from .yee import wave_equation
 
-Source: TypeAlias = Port | PlaneWave | Current | Sequence[Current] | Array  # an array is J itself
+Source: TypeAlias = (
+    Port | PlaneWave | Current | Sequence[Current] | Array
+)  # an array is J itself
 
 # %% ../../nbs/03_waves/09_models.ipynb #00f73864
 def heading(medium: Medium, port: Port, source: Source | None = None) -> int:
@@ -33,9 +35,13 @@ def heading(medium: Medium, port: Port, source: Source | None = None) -> int:
     grid, axis = medium.grid, normal(port.box, "A Port")
     middle = np.mean(grid.span(axis))
     if medium.design:
-        middle = grid.origin[axis] + grid.spacing * (np.nonzero(medium.cells >= 0)[2 - axis].mean() + 0.5)
+        middle = grid.origin[axis] + grid.spacing * (
+            np.nonzero(medium.cells >= 0)[2 - axis].mean() + 0.5
+        )
     elif isinstance(source, Port) and normal(source.box, "A Port") == axis:
-        middle = source.box.bounds[axis, 0] + heading(medium, source) * 1e-3 * grid.spacing
+        middle = (
+            source.box.bounds[axis, 0] + heading(medium, source) * 1e-3 * grid.spacing
+        )
     beyond = port.box.bounds[axis, 0] > middle + 1e-6 * grid.spacing
     return 1 if beyond == (source is not None) else -1
 
@@ -46,13 +52,31 @@ class Differences:
     green = False
 
     def __init__(self, medium: Medium, source: Source) -> None:
-        self.medium, self.grid, self.source, self.coupling = medium, medium.grid, source, medium.coupling()
-        self.incident: Array | None = None  # the field of a plane wave in uniform surroundings
+        self.medium, self.grid, self.source, self.coupling = (
+            medium,
+            medium.grid,
+            source,
+            medium.coupling(),
+        )
+        self.incident: Array | None = (
+            None  # the field of a plane wave in uniform surroundings
+        )
         self.J = self._current()
-        parts, at, n = wave_equation(self.grid, medium.permittivity, self.J), self.coupling.row, self.coupling.nnz
-        spread = sp.csr_array((self.coupling.data, (at, np.arange(n))), shape=(self.J.size, n))
+        parts, at, n = (
+            wave_equation(self.grid, medium.permittivity, self.J),
+            self.coupling.row,
+            self.coupling.nnz,
+        )
+        spread = sp.csr_array(
+            (self.coupling.data, (at, np.arange(n))), shape=(self.J.size, n)
+        )
         self.injection = parts["L"]
-        parts.update(L=parts["L"] @ spread, D=parts["D"] @ spread, R=parts["R"][at], r=parts["r"][at])
+        parts.update(
+            L=parts["L"] @ spread,
+            D=parts["D"] @ spread,
+            R=parts["R"][at],
+            r=parts["r"][at],
+        )
         self.system = System(**parts, groups=self.coupling.col.astype(np.int64))
 
     def _current(self) -> Array:
@@ -65,7 +89,11 @@ class Differences:
             self.incident = source.field(self.grid) if uniform else None
             return J
         return np.sum(
-            [c.current(self.medium, self.green) for c in ([source] if isinstance(source, Current) else source)], 0
+            [
+                c.current(self.medium, self.green)
+                for c in ([source] if isinstance(source, Current) else source)
+            ],
+            0,
         )
 
     def field(self, fill: Array) -> Array:
@@ -74,25 +102,54 @@ class Differences:
 
     def _respond(self, rows: Matrix, monitor: Monitor) -> tuple[Array, Array]:
         "rows @ x in the fixed scene, and minus its change for a unit product in each design entry."
-        factors, (at, copies) = factorize(self.system.A), np.unique(self.coupling.row, return_inverse=True)
-        L, G = sp.csc_array(self.injection)[:, at], np.empty((rows.shape[0], at.size), complex)
-        for start in range(0, at.size, width := int(np.clip(4_000_000 // L.shape[0], 1, 64))):
-            G[:, start : start + width] = rows @ factors.solve(L[:, start : start + width].toarray())
+        factors, (at, copies) = (
+            factorize(self.system.A),
+            np.unique(self.coupling.row, return_inverse=True),
+        )
+        L, G = (
+            sp.csc_array(self.injection)[:, at],
+            np.empty((rows.shape[0], at.size), complex),
+        )
+        for start in range(
+            0, at.size, width := int(np.clip(4_000_000 // L.shape[0], 1, 64))
+        ):
+            G[:, start : start + width] = rows @ factors.solve(
+                L[:, start : start + width].toarray()
+            )
             monitor.report()
         return rows @ factors.solve(self.system.b), G[:, copies] * self.coupling.data
 
     def dense(self, points: Array, monitor: Monitor) -> GreenPhysics:
         "The Green's form. Its field is v on the design entries, and then z[points]."
         s, n = self.system, self.coupling.nnz
-        require_memory(64.0 * (n + points.size) * n, f"The dense form of {n} design entries", "Use form='sparse'")
+        require_memory(
+            64.0 * (n + points.size) * n,
+            f"The dense form of {n} design entries",
+            "Use form='sparse'",
+        )
         b, G = self._respond(sp.vstack([s.R, s.C[points]], format="csr"), monitor)
         G[n:] -= s.D[points].toarray()
         return GreenPhysics(G, b + np.r_[s.r, s.c[points]], groups=s.groups)
 
     def sparse(self, points: Array) -> DiagonalPhysics:
         "The differential form. Its field is z[points]."
-        s, readout = self.system, Readout(self.system.C[points], self.system.D[points], self.system.c[points])
-        return DiagonalPhysics(s.A, s.b, 0, 1, left=s.L, right=s.R, groups=s.groups, offset=s.r, readout=readout)
+        s, readout = (
+            self.system,
+            Readout(
+                self.system.C[points], self.system.D[points], self.system.c[points]
+            ),
+        )
+        return DiagonalPhysics(
+            s.A,
+            s.b,
+            0,
+            1,
+            left=s.L,
+            right=s.R,
+            groups=s.groups,
+            offset=s.r,
+            readout=readout,
+        )
 
 # %% ../../nbs/03_waves/09_models.ipynb #7558e5c6
 class Green(Differences):
@@ -104,7 +161,11 @@ class Green(Differences):
         grid, self.eps = medium.grid, medium.background.permittivity
         self.space = FreeSpace(grid.shape[1:], grid.index * grid.k, grid.spacing, rule)
         super().__init__(medium, source)
-        self.free = self.space.radiate(-1j * self.J / self.eps) if self.incident is None else self.incident
+        self.free = (
+            self.space.radiate(-1j * self.J / self.eps)
+            if self.incident is None
+            else self.incident
+        )
 
     def _current(self) -> Array:
         if not isinstance(self.source, PlaneWave):
@@ -114,7 +175,9 @@ class Green(Differences):
 
     def field(self, fill: Array) -> Array:
         chi = (self.medium.permittivity + self.coupling @ fill - self.eps) / self.eps
-        return self.system.field(Background(self.space, chi, dense_limit=1600).field(self.free), fill)
+        return self.system.field(
+            Background(self.space, chi, dense_limit=1600).field(self.free), fill
+        )
 
     def _respond(self, rows: Matrix, monitor: Monitor) -> tuple[Array, Array]:
         background, used = (

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ..problems.inputs import Array, as_count
+from ..numerics.inputs import Array, as_count
 from .materials import Medium, check_inside, warn
 from .modes import CrossSection, Mode
 from .shapes import Box, overlap
@@ -22,7 +22,9 @@ from .yee import Grid
 def normal(box: Box, name: str) -> int:
     "The axis that a line or a plane lies across."
     if (flat := np.flatnonzero(box.bounds[:, 0] == box.bounds[:, 1])).size != 1:
-        raise ValueError(f"{name} needs one number, for the axis that it lies across, as in x=1 or x=1, y=(-2, 2).")
+        raise ValueError(
+            f"{name} needs one number, for the axis that it lies across, as in x=1 or x=1, y=(-2, 2)."
+        )
     return int(flat[0])
 
 
@@ -44,7 +46,9 @@ class Port:
         normal(self.box, "A Port")
         as_count(self.mode, "mode", 0)
         if self.direction not in (None, "+", "-"):
-            raise ValueError(f"direction must be '+', '-' or None, not {self.direction!r}.")
+            raise ValueError(
+                f"direction must be '+', '-' or None, not {self.direction!r}."
+            )
 
     @property
     def box(self) -> Box:
@@ -58,49 +62,92 @@ class Plane:
     With `green` it stays where it is put and takes its modes from the Green's function.
     """
 
-    def __init__(self, medium: Medium, port: Port, green: bool = False, shift: int = 0) -> None:
+    def __init__(
+        self, medium: Medium, port: Port, green: bool = False, shift: int = 0
+    ) -> None:
         grid, self.port, self.green = medium.grid, port, green
         self.grid, self.axis = grid, (a := normal(port.box, "A Port"))
         self.name = f"The port at {'xyz'[a]} = {port.box.bounds[a, 0]:g}"
-        check_inside(grid, Box(**{"xyz"[a]: port.box.bounds[a, 0]}), "The port", 0 if green else 1)
+        check_inside(
+            grid,
+            Box(**{"xyz"[a]: port.box.bounds[a, 0]}),
+            "The port",
+            0 if green else 1,
+        )
         check_inside(grid, port.box, "The port")
         ends = (port.box.bounds - np.array(grid.origin)[:, None]) / grid.spacing
-        lines = np.clip(np.floor(ends + 0.500001), 0, np.array(grid.cells)[:, None]).astype(int)
-        self.face, self.window = lines[a, 0] + shift, [np.arange(*pair) for pair in lines]
-        share = overlap([ends[a, 0] if green else self.face] * 2, np.arange(grid.cells[a]) + 0.5, 1)
-        self.beside = {int(cell): share[cell] / share.sum() for cell in np.flatnonzero(share)}
-        if len(self.beside) < 2 - green or min(w.size for b, w in enumerate(self.window) if b != a) == 0:
-            raise ValueError(f"{self.name} is thinner than a cell, or lies on the edge of the domain.")
-        if any((medium.cells.flat[self.entries("E", cell) % grid.size] >= 0).any() for cell in self.beside):
+        lines = np.clip(
+            np.floor(ends + 0.500001), 0, np.array(grid.cells)[:, None]
+        ).astype(int)
+        self.face, self.window = (
+            lines[a, 0] + shift,
+            [np.arange(*pair) for pair in lines],
+        )
+        share = overlap(
+            [ends[a, 0] if green else self.face] * 2, np.arange(grid.cells[a]) + 0.5, 1
+        )
+        self.beside = {
+            int(cell): share[cell] / share.sum() for cell in np.flatnonzero(share)
+        }
+        if (
+            len(self.beside) < 2 - green
+            or min(w.size for b, w in enumerate(self.window) if b != a) == 0
+        ):
+            raise ValueError(
+                f"{self.name} is thinner than a cell, or lies on the edge of the domain."
+            )
+        if any(
+            (medium.cells.flat[self.entries("E", cell) % grid.size] >= 0).any()
+            for cell in self.beside
+        ):
             raise ValueError(
                 f"{self.name} touches the design region. Move it onto the fixed guide, a cell or more away."
             )
         if not np.allclose(grid.bloch, 1):
-            raise ValueError("Ports need a periodic scene to be lit at normal incidence. Use flux instead.")
+            raise ValueError(
+                "Ports need a periodic scene to be lit at normal incidence. Use flux instead."
+            )
         cells = tuple(1 if b == a else w.size for b, w in enumerate(self.window))
-        periodic = tuple(b == a or (grid.periodic[b] and cells[b] == grid.cells[b]) for b in range(3))
+        periodic = tuple(
+            b == a or (grid.periodic[b] and cells[b] == grid.cells[b]) for b in range(3)
+        )
         slices = [medium.permittivity[self.entries("E", cell)] for cell in self.beside]
         self.section = CrossSection(
-            Grid(cells, grid.spacing, grid.k, grid.polarization, periodic=periodic), slices[-1], a
+            Grid(cells, grid.spacing, grid.k, grid.polarization, periodic=periodic),
+            slices[-1],
+            a,
         )
-        if not np.allclose(slices[0][self.section.e], slices[-1][self.section.e], rtol=1e-6):
+        if not np.allclose(
+            slices[0][self.section.e], slices[-1][self.section.e], rtol=1e-6
+        ):
             raise ValueError(
                 f"{self.name} lies where the structure changes along {'xyz'[a]}. Move it to a straight part."
             )
 
     def entries(self, kind: str, cell: int) -> Array:
         "The entries of a field that lie in the port's window, in one layer of cells."
-        layer = [np.array([cell]) if b == self.axis else w for b, w in enumerate(self.window)]
-        cells = np.ravel_multi_index(np.ix_(*layer[::-1]), self.grid.shape, mode="wrap").ravel()
-        return (self.grid.size * np.arange(len(self.grid.components(kind)))[:, None] + cells).ravel()
+        layer = [
+            np.array([cell]) if b == self.axis else w for b, w in enumerate(self.window)
+        ]
+        cells = np.ravel_multi_index(
+            np.ix_(*layer[::-1]), self.grid.shape, mode="wrap"
+        ).ravel()
+        return (
+            self.grid.size * np.arange(len(self.grid.components(kind)))[:, None] + cells
+        ).ravel()
 
     def modes(self, count: int) -> list[Mode]:
         "Up to `count` guided modes."
         section, n = self.section, self.grid.index
         if not self.green:
             return section.modes(count)
-        indices, profiles = slab_modes(section.eps / n**2 - 1, n * self.grid.k, self.grid.spacing)
-        guided = np.flatnonzero((n * indices.real > section.cladding) & (abs(indices.imag) < 0.1 * indices.real))
+        indices, profiles = slab_modes(
+            section.eps / n**2 - 1, n * self.grid.k, self.grid.spacing
+        )
+        guided = np.flatnonzero(
+            (n * indices.real > section.cladding)
+            & (abs(indices.imag) < 0.1 * indices.real)
+        )
         return [section.mode(n * indices[m], profiles[:, m]) for m in guided[:count]]
 
     def mode(self) -> tuple[complex, Array, Array]:
@@ -114,14 +161,23 @@ class Plane:
         strength = (abs(mode.E) ** 2).sum(axis=0)
         for b in np.flatnonzero(np.logical_not(self.section.grid.periodic)):
             cell, depth = self.window[b], grid.pml[b]
-            outer = (cell == cell[0]) | (cell == cell[-1]) | (cell < depth) | (cell + 1 > grid.cells[b] - depth)
+            outer = (
+                (cell == cell[0])
+                | (cell == cell[-1])
+                | (cell < depth)
+                | (cell + 1 > grid.cells[b] - depth)
+            )
             rim = max(rim, strength.compress(outer, 2 - b).max() / strength.max())
         if rim > 0.01:
             warn(
                 f"{self.name} cuts off the tail of mode {self.port.mode}, which has {rim:.0%} of its peak intensity at "
                 "the port's edge or in the PML. Widen the port or the domain, or make the guide wider."
             )
-        return mode.index, mode.E[list(grid.components("E"))].ravel(), mode.H[list(grid.components("H"))].ravel()
+        return (
+            mode.index,
+            mode.E[list(grid.components("E"))].ravel(),
+            mode.H[list(grid.components("H"))].ravel(),
+        )
 
     def amplitude(self, sign: int) -> tuple[Array, Array]:
         "The vectors u and v for which u @ E + v @ H is the amplitude of the mode that travels in the direction `sign`."
@@ -129,7 +185,9 @@ class Plane:
         u, v = (np.zeros(size, complex) for size in self.grid.curl_h.shape)
         twice = 2 * h[s.h] @ (s.N @ e[s.e])
         for cell, share in self.beside.items():
-            u[self.entries("E", cell)[s.e]] = share * (h[s.h] @ s.N) / (twice * np.cos(s.half_step(index)))
+            u[self.entries("E", cell)[s.e]] = (
+                share * (h[s.h] @ s.N) / (twice * np.cos(s.half_step(index)))
+            )
         v[self.entries("H", self.face)[s.h]] = sign * (s.N @ e[s.e]) / twice
         return u, v
 
@@ -138,9 +196,19 @@ class Plane:
         (index, e, _), s, grid = self.mode(), self.section, self.grid
         u, Q = np.zeros(grid.curl_e.shape[1], complex), np.zeros(grid.curl_e.shape[1])
         for step in range(-2, 3):
-            ahead, entries = sign * (step + s.e / 2), self.entries("E", self.face + step)
-            u[entries] = np.where(s.e, 1, sign) * e * np.exp(2j * s.half_step(index) * ahead)
+            ahead, entries = (
+                sign * (step + s.e / 2),
+                self.entries("E", self.face + step),
+            )
+            u[entries] = (
+                np.where(s.e, 1, sign) * e * np.exp(2j * s.half_step(index) * ahead)
+            )
             Q[entries] = ahead >= 0
-        J = -1j * (grid.curl_h @ (grid.curl_e @ (Q * u)) - Q * (grid.curl_h @ (grid.curl_e @ u)))
-        near = np.concatenate([self.entries("E", self.face + step) for step in (-1, 0, 1)])
+        J = -1j * (
+            grid.curl_h @ (grid.curl_e @ (Q * u))
+            - Q * (grid.curl_h @ (grid.curl_e @ u))
+        )
+        near = np.concatenate(
+            [self.entries("E", self.face + step) for step in (-1, 0, 1)]
+        )
         return np.where(np.isin(np.arange(J.size), near), J, 0)

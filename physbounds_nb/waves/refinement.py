@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ..problems.inputs import Array, as_count
+from ..numerics.inputs import Array, as_count
 from ..problems.problem import Problem
 from ..problems.scenarios import AnyProblem, JointProblem
 from .measures import as_metric
@@ -40,9 +40,13 @@ class Refinement:
 def refine(problem: AnyProblem, theta: Any, factor: int = 2) -> Refinement:
     "Solve the design `theta` of a problem made by a scene again, on a grid that is `factor` times finer."
     if not isinstance(problem, Problem | JointProblem):
-        raise TypeError(f"problem must be a Problem, not {type(problem).__name__}. Call refine(problem, design.theta).")
+        raise TypeError(
+            f"problem must be a Problem, not {type(problem).__name__}. Call refine(problem, design.theta)."
+        )
     factor, fill = as_count(factor, "factor", 2), problem.fill(theta)
-    coarse, fine = np.array([_values(scenario, fill, factor) for scenario in problem.scenarios]).T
+    coarse, fine = np.array(
+        [_values(scenario, fill, factor) for scenario in problem.scenarios]
+    ).T
     combine = problem.combine if isinstance(problem, JointProblem) else np.sum
     return Refinement(float(combine(coarse)), float(combine(fine)), factor)
 
@@ -59,7 +63,9 @@ def _values(problem: Problem, fill: Array, factor: int) -> list[float]:
     values = []
     for model in map(view.scene._model, (1, factor)):
         values.append(as_metric(view.metric, model, "The objective")(model.field(fill)))
-        if not np.isclose(values[0], expected, rtol=1e-6, atol=1e-9 * abs(problem.value(0.5))):
+        if not np.isclose(
+            values[0], expected, rtol=1e-6, atol=1e-9 * abs(problem.value(0.5))
+        ):
             raise ValueError(
                 "The problem's metric is no longer the scene's. Make the problem again with Scene.problem."
             )

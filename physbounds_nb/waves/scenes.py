@@ -12,18 +12,31 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..problems.inputs import Array, as_array, as_count, as_vector, require_memory
+from physbounds_nb.numerics.inputs import (
+    Array,
+    as_array,
+    as_count,
+    as_vector,
+    require_memory,
+)
+from ..numerics.progress import Monitor, OutOfTime, Reporter
 from ..problems.layout import Picture
 from ..problems.metrics import Metric, Quadratic, Ratio
 from ..problems.problem import Problem
-from ..problems.progress import Monitor, OutOfTime, Reporter
+from .fields import Fields, draw, picture
 from .green import self_term
-from .materials import DesignRegion, Material, Medium, check_inside, check_material, warn
+from physbounds_nb.waves.materials import (
+    DesignRegion,
+    Material,
+    Medium,
+    check_inside,
+    check_material,
+    warn,
+)
 from .measures import Measure, as_metric
 from .models import Differences, Green
 from .modes import Mode
 from .ports import Plane, Port
-from .results import Fields, draw, picture
 from .shapes import Box, Shape, as_length
 from .sources import Current, PlaneWave, as_place
 from .yee import Grid
@@ -58,7 +71,11 @@ class Scene:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "structure", tuple(self.structure))
-        object.__setattr__(self, "source", tuple(self.source) if isinstance(self.source, list) else self.source)
+        object.__setattr__(
+            self,
+            "source",
+            tuple(self.source) if isinstance(self.source, list) else self.source,
+        )
         _check_choices(self)
         grid = _grid(self)
         _check_types(self)
@@ -73,22 +90,36 @@ class Scene:
         for axis in range(grid.dimensions):
             cells = None if cells is None else cells.repeat(factor, 2 - axis)
         grid = self.source.wrapped(grid) if isinstance(self.source, PlaneWave) else grid
-        design = replace(self.design, averaged=True) if self.design and factor > 1 else self.design
+        design = (
+            replace(self.design, averaged=True)
+            if self.design and factor > 1
+            else self.design
+        )
         return Medium(grid, self.background, self.structure, design, cells)
 
     def _model(self, factor: int = 1) -> Differences:
         if self.source is None:
-            raise ValueError("The scene has no source. Give it source=Port(...), PlaneWave(...) or Current(...).")
+            raise ValueError(
+                "The scene has no source. Give it source=Port(...), PlaneWave(...) or Current(...)."
+            )
         medium = self._medium(factor)
-        return Green(medium, self.source, self.rule) if self.method == "green" else Differences(medium, self.source)
+        return (
+            Green(medium, self.source, self.rule)
+            if self.method == "green"
+            else Differences(medium, self.source)
+        )
 
     def plot(self, theta: Any = 0.0) -> "Figure":
         "Draw the scene as the grid sees it, with the design `theta`. Nothing is solved."
-        return draw(medium := self._medium(), _fill(medium, theta), self.source, self.unit)
+        return draw(
+            medium := self._medium(), _fill(medium, theta), self.source, self.unit
+        )
 
     def modes(self, port: Port, count: int = 10) -> list[Mode]:
         "The guided modes at `port`, by falling effective index: all of them, or the first `count`."
-        return Plane(self._medium(), port, self.method == "green").modes(as_count(count, "count"))
+        return Plane(self._medium(), port, self.method == "green").modes(
+            as_count(count, "count")
+        )
 
     def solve(self, theta: Any = 0.0) -> Fields:
         "Simulate the scene with the design `theta`: one number, a vector, or an image of the design region."
@@ -112,37 +143,72 @@ class Scene:
         `form` is "dense" (the fixed structure is eliminated), "sparse", or "auto" for dense when the design is small.
         """
         if self.design is None:
-            raise ValueError("The scene has nothing to design. Give it design=DesignRegion(shape, low, high).")
-        if form not in (forms := ("auto", "dense", "sparse")[: 2 if self.method == "green" else 3]):
-            raise ValueError(f"With method={self.method!r}, form must be one of {forms}, not {form!r}.")
+            raise ValueError(
+                "The scene has nothing to design. Give it design=DesignRegion(shape, low, high)."
+            )
+        if form not in (
+            forms := ("auto", "dense", "sparse")[: 2 if self.method == "green" else 3]
+        ):
+            raise ValueError(
+                f"With method={self.method!r}, form must be one of {forms}, not {form!r}."
+            )
         goal = maximize if minimize is None else minimize
         if goal is None or (maximize is not None and minimize is not None):
             raise ValueError("Give exactly one of maximize= and minimize=.")
-        model, given = self._model(), [constraints] if isinstance(constraints, Measure) else constraints
+        model, given = (
+            self._model(),
+            [constraints] if isinstance(constraints, Measure) else constraints,
+        )
         metric, limits = (
             as_metric(goal, model, "The objective"),
             [as_metric(c, model, "A constraint", True) for c in given],
         )
         if not _points(metric).size:
-            raise ValueError(f"The objective {goal} is the same for every design. Is no material lossy?")
-        points = np.unique(np.concatenate([_points(m) for m in (metric, *(c.metric for c in limits))]))
-        small = model.coupling.nnz <= (800 if model.grid.dimensions == 2 else 3000) and any(model.grid.pml)
+            raise ValueError(
+                f"The objective {goal} is the same for every design. Is no material lossy?"
+            )
+        points = np.unique(
+            np.concatenate([_points(m) for m in (metric, *(c.metric for c in limits))])
+        )
+        small = model.coupling.nnz <= (
+            800 if model.grid.dimensions == 2 else 3000
+        ) and any(model.grid.pml)
         try:
             with Monitor("fixed structure", time_limit, progress) as monitor:
                 dense = model.green or form == "dense" or (form == "auto" and small)
-                physics = model.dense(points, monitor) if dense else model.sparse(points)
+                physics = (
+                    model.dense(points, monitor) if dense else model.sparse(points)
+                )
         except OutOfTime:
             raise TimeoutError(
                 "time_limit passed before the problem was ready. Raise it, or use form='sparse'."
             ) from None
         metric = _kept(metric, points, physics.size)
-        limits = [replace(c, metric=_kept(c.metric, points, physics.size)) for c in limits]
-        (most, least), layout = (metric, None) if minimize is None else (None, metric), model.medium.layout(self.unit)
-        return Problem(physics, most, least, limits, binary, layout=layout, view=View(self, goal), name=name)
+        limits = [
+            replace(c, metric=_kept(c.metric, points, physics.size)) for c in limits
+        ]
+        (most, least), layout = (
+            (metric, None) if minimize is None else (None, metric),
+            model.medium.layout(self.unit),
+        )
+        return Problem(
+            physics,
+            most,
+            least,
+            limits,
+            binary,
+            layout=layout,
+            view=View(self, goal),
+            name=name,
+        )
 
     def __repr__(self) -> str:
         grid = _grid(self)
-        design = f", {self.design.cells(grid).max() + 1} design parameters" if self.design else ""
+        design = (
+            f", {self.design.cells(grid).max() + 1} design parameters"
+            if self.design
+            else ""
+        )
         cells, length = (
             " × ".join(map(str, grid.cells[: grid.dimensions])),
             f", lengths in {self.unit}" * bool(self.unit),
@@ -155,12 +221,21 @@ def _grid(scene: Scene) -> Grid:
     flat = np.isinf(bounds[2]).all()
     bounds[2] = (-h / 2, h / 2) if flat else bounds[2]
     if not np.isfinite(bounds).all() or scene.domain.thickness == 0:
-        raise ValueError("domain must have a range along x and y, and for three dimensions along z too.")
+        raise ValueError(
+            "domain must have a range along x and y, and for three dimensions along z too."
+        )
     if scene.polarization not in ((None, "TM", "TE") if flat else (None,)):
-        raise ValueError("polarization must be 'TM' or 'TE' in two dimensions. In three, the source alone has one.")
+        raise ValueError(
+            "polarization must be 'TM' or 'TE' in two dimensions. In three, the source alone has one."
+        )
     if not set(scene.periodic) <= set("xyz"):
-        raise ValueError(f"periodic must name axes, like 'y' or 'xy', not {scene.periodic!r}.")
-    lengths, periodic = np.diff(bounds).ravel() / h, tuple(a in scene.periodic or (a == "z" and flat) for a in "xyz")
+        raise ValueError(
+            f"periodic must name axes, like 'y' or 'xy', not {scene.periodic!r}."
+        )
+    lengths, periodic = (
+        np.diff(bounds).ravel() / h,
+        tuple(a in scene.periodic or (a == "z" and flat) for a in "xyz"),
+    )
     cells = tuple(int(np.ceil(n - 1e-6)) for n in lengths)
     if (odd := np.flatnonzero(periodic & (abs(lengths - cells) > 1e-3))).size:
         raise ValueError(
@@ -173,28 +248,52 @@ def _grid(scene: Scene) -> Grid:
         2 * np.pi / as_length(scene.wavelength, "wavelength"),
     )
     index = np.sqrt(eps) if (eps := scene.background.permittivity.real) > 0 else 1.0
-    return Grid(cells, h, k, (scene.polarization or "TM") if flat else "3D", origin, pml, periodic, index)
+    return Grid(
+        cells,
+        h,
+        k,
+        (scene.polarization or "TM") if flat else "3D",
+        origin,
+        pml,
+        periodic,
+        index,
+    )
 
 
 def _fill(medium: Medium, theta: Any) -> Array:
     if medium.design and sum(length > 1 for length in np.shape(theta)) > 1:
         theta = medium.layout("").flatten(theta)
-    fill = as_vector(as_array(theta, "theta"), "theta", medium.parameters, broadcast=True)
+    fill = as_vector(
+        as_array(theta, "theta"), "theta", medium.parameters, broadcast=True
+    )
     if np.iscomplexobj(fill) or (abs(fill - 0.5) > 0.5 + 1e-6).any():
-        raise ValueError("theta is out of range: it must lie between 0, for the low material, and 1, for the high one.")
+        raise ValueError(
+            "theta is out of range: it must lie between 0, for the low material, and 1, for the high one."
+        )
     return fill.clip(0, 1)
 
 
 def _points(metric: Metric) -> Array:
-    return np.r_[metric.numerator.where, metric.denominator.where] if isinstance(metric, Ratio) else metric.where
+    return (
+        np.r_[metric.numerator.where, metric.denominator.where]
+        if isinstance(metric, Ratio)
+        else metric.where
+    )
 
 
 def _kept(metric: Any, points: Array, size: int) -> Any:
     "The same metric, for a field of `size` entries that ends with z[points]."
     if isinstance(metric, Ratio):
-        return Ratio(_kept(metric.numerator, points, size), _kept(metric.denominator, points, size))
+        return Ratio(
+            _kept(metric.numerator, points, size),
+            _kept(metric.denominator, points, size),
+        )
     where = size - points.size + np.searchsorted(points, metric.where)
-    return Quadratic(metric.P, metric.p, metric.r, where=where, factor=metric.factor) if where.size else metric
+    return (
+        Quadratic(metric.P, metric.p, metric.r, where=where, factor=metric.factor)
+        if where.size
+        else metric
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -210,18 +309,30 @@ class View:
 # %% ../../nbs/03_waves/11_scenes.ipynb #44638125
 def _check_choices(scene: Scene) -> None:
     if not isinstance(scene.domain, Box):
-        raise TypeError(f"domain must be a Box, such as Box(x=(-2, 2), y=(-1, 1)), not {type(scene.domain).__name__}.")
+        raise TypeError(
+            f"domain must be a Box, such as Box(x=(-2, 2), y=(-1, 1)), not {type(scene.domain).__name__}."
+        )
     if not isinstance(scene.design, DesignRegion | None):
-        raise TypeError(f"design must be a DesignRegion(shape, low, high), not {type(scene.design).__name__}.")
+        raise TypeError(
+            f"design must be a DesignRegion(shape, low, high), not {type(scene.design).__name__}."
+        )
     check_material(scene.background, "background")
     self_term(1.0, 1.0, scene.rule)
     if scene.method not in ("differences", "green"):
-        raise ValueError(f"method must be 'differences' or 'green', not {scene.method!r}.")
+        raise ValueError(
+            f"method must be 'differences' or 'green', not {scene.method!r}."
+        )
     eps = scene.background.permittivity
-    if (scene.method == "green" or isinstance(scene.source, PlaneWave)) and (eps.imag or eps.real <= 0):
-        raise ValueError("A plane wave, and method='green', need a background that is a lossless dielectric.")
+    if (scene.method == "green" or isinstance(scene.source, PlaneWave)) and (
+        eps.imag or eps.real <= 0
+    ):
+        raise ValueError(
+            "A plane wave, and method='green', need a background that is a lossless dielectric."
+        )
     if scene.method == "green" and (
-        _grid(scene).polarization != "TM" or scene.periodic or isinstance(scene.source, Port)
+        _grid(scene).polarization != "TM"
+        or scene.periodic
+        or isinstance(scene.source, Port)
     ):
         raise ValueError(
             "method='green' is for TM, with no periodic axis and no Port as the source. Use 'differences'."
@@ -230,28 +341,51 @@ def _check_choices(scene: Scene) -> None:
 
 def _check_types(scene: Scene) -> None:
     for i, item in enumerate(scene.structure):
-        if not (isinstance(item, Sequence) and len(item) == 2 and isinstance(item[0], Shape)):
-            raise TypeError("structure must be a list of pairs, such as [(Box(y=(0, 1)), Material(index=2))].")
-        check_material(item[1], f"The material of structure[{i}]", uniform=not isinstance(item[0], Box))
+        if not (
+            isinstance(item, Sequence) and len(item) == 2 and isinstance(item[0], Shape)
+        ):
+            raise TypeError(
+                "structure must be a list of pairs, such as [(Box(y=(0, 1)), Material(index=2))]."
+            )
+        check_material(
+            item[1],
+            f"The material of structure[{i}]",
+            uniform=not isinstance(item[0], Box),
+        )
 
 
 def _check_structure(scene: Scene, grid: Grid) -> None:
     for i, (shape, material) in enumerate(scene.structure):
         name = f"structure[{i}], {shape},"
-        if grid.dimensions == 2 and (np.isfinite(shape.bounds[2]).any() or np.ndim(material.permittivity) == 3):
-            raise ValueError(f"{name} has a z, but the scene is two-dimensional. Leave z out, or give the domain one.")
-        if any(high <= grid.span(a)[0] or low >= grid.span(a)[1] for a, (low, high) in enumerate(shape.bounds)):
-            raise ValueError(f"{name} lies outside the domain. Are all lengths in the same unit?")
+        if grid.dimensions == 2 and (
+            np.isfinite(shape.bounds[2]).any() or np.ndim(material.permittivity) == 3
+        ):
+            raise ValueError(
+                f"{name} has a z, but the scene is two-dimensional. Leave z out, or give the domain one."
+            )
+        if any(
+            high <= grid.span(a)[0] or low >= grid.span(a)[1]
+            for a, (low, high) in enumerate(shape.bounds)
+        ):
+            raise ValueError(
+                f"{name} lies outside the domain. Are all lengths in the same unit?"
+            )
         if shape.thickness < 1e-6 * grid.spacing:
-            raise ValueError(f"{name} is thinner than a cell: it has no thickness. Give a range along each axis.")
+            raise ValueError(
+                f"{name} is thinner than a cell: it has no thickness. Give a range along each axis."
+            )
         if shape.thickness < 0.999 * grid.spacing:
-            warn(f"{name} is thinner than a cell of {grid.spacing:g}, so it is only averaged in. Raise the resolution.")
+            warn(
+                f"{name} is thinner than a cell of {grid.spacing:g}, so it is only averaged in. Raise the resolution."
+            )
 
 
 def _require_memory(grid: Grid) -> None:
     task = f"A grid of {' × '.join(map(str, grid.cells[: grid.dimensions]))} cells"
     require_memory(
-        4.0**grid.dimensions * 100 * grid.size, task, "Lower resolution, which is in cells per unit of length"
+        4.0**grid.dimensions * 100 * grid.size,
+        task,
+        "Lower resolution, which is in cells per unit of length",
     )
 
 
@@ -261,14 +395,21 @@ def _check_resolution(scene: Scene, grid: Grid) -> None:
     materials += [scene.design.low, scene.design.high] if scene.design else []
     eps = np.concatenate([np.ravel(material.permittivity) for material in materials])
     if grid.polarization != "TM" and not eps.all():
-        raise ValueError("A permittivity is zero, and TE and 3-D scenes need its inverse. Give it a little loss.")
+        raise ValueError(
+            "A permittivity is zero, and TE and 3-D scenes need its inverse. Give it a little loss."
+        )
     worst = eps[abs(eps).argmax()]
-    cells, indices = scene.wavelength * scene.resolution / np.sqrt(abs(worst) or 1), np.sqrt(eps + 0j).real
+    cells, indices = (
+        scene.wavelength * scene.resolution / np.sqrt(abs(worst) or 1),
+        np.sqrt(eps + 0j).real,
+    )
     message = (
         f"Too few cells: {cells:.2g} to the wavelength in the material of permittivity {worst:g}, and 8 or more are "
         f"needed. Raise resolution, in cells per unit of length, to {8 * scene.resolution / cells:.3g} or more."
     )
-    if scene.wavelength * scene.resolution < 4 * max(indices[eps.real > 0].max(initial=0), 1):
+    if scene.wavelength * scene.resolution < 4 * max(
+        indices[eps.real > 0].max(initial=0), 1
+    ):
         raise ValueError(message)
     if cells < 7.999:
         warn(message)
@@ -277,7 +418,9 @@ def _check_resolution(scene: Scene, grid: Grid) -> None:
             f"The PML, {max(grid.pml) * grid.spacing:g} thick on each side, fills the domain. Make the domain larger."
         )
     if 0 < max(grid.pml) < 5:
-        warn(f"The PML is only {max(grid.pml):g} cells thick, and will reflect. Make pml, a length, 8 cells or more.")
+        warn(
+            f"The PML is only {max(grid.pml):g} cells thick, and will reflect. Make pml, a length, 8 cells or more."
+        )
 
 
 def _check_source(scene: Scene, grid: Grid) -> None:
@@ -285,8 +428,12 @@ def _check_source(scene: Scene, grid: Grid) -> None:
         scene.design.cells(grid)
     several = isinstance(scene.source, tuple) and len(scene.source) > 0
     for source in scene.source if several else [scene.source]:
-        if not isinstance(source, Current if several else Current | Port | PlaneWave | None):
-            raise TypeError(f"source must be a Port, a PlaneWave, a Current or a list of Currents, not {source!r}.")
+        if not isinstance(
+            source, Current if several else Current | Port | PlaneWave | None
+        ):
+            raise TypeError(
+                f"source must be a Port, a PlaneWave, a Current or a list of Currents, not {source!r}."
+            )
         at = source.at if isinstance(source, Current) else source
         if isinstance(at, Port):
             check_inside(grid, at.box, "The source's port")

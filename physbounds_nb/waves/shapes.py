@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ..problems.inputs import Array, as_array, as_real, as_vector
+from ..numerics.inputs import Array, as_array, as_real, as_vector
 
 # %% ../../nbs/03_waves/05_shapes.ipynb #a19d44df
 def as_length(value: Any, name: str) -> float:
@@ -34,7 +34,9 @@ def as_span(value: Any, name: str) -> tuple[float, float]:
         or np.isinf(ends[0])
         and ends[0] == ends[-1]
     ):
-        raise ValueError(f"{name} must be a number, a pair (low, high) or None, not {value!r}.")
+        raise ValueError(
+            f"{name} must be a number, a pair (low, high) or None, not {value!r}."
+        )
     return float(ends[0]), float(ends[-1])
 
 
@@ -43,7 +45,10 @@ def overlap(span: Sequence[float], points: Array, width: float) -> Array:
     low, high = span
     if low == high:
         return _fraction(1 - abs(points - low) / width)
-    return _fraction((np.minimum(high, points + width / 2) - np.maximum(low, points - width / 2)) / width)
+    return _fraction(
+        (np.minimum(high, points + width / 2) - np.maximum(low, points - width / 2))
+        / width
+    )
 
 
 def _fraction(share: Array) -> Array:
@@ -69,10 +74,16 @@ class Shape:
         raise NotImplementedError
 
     def __or__(self, other: "Shape") -> "Shape":
-        return _Combined(self, other, True) if isinstance(other, Shape) else NotImplemented
+        return (
+            _Combined(self, other, True) if isinstance(other, Shape) else NotImplemented
+        )
 
     def __sub__(self, other: "Shape") -> "Shape":
-        return _Combined(self, other, False) if isinstance(other, Shape) else NotImplemented
+        return (
+            _Combined(self, other, False)
+            if isinstance(other, Shape)
+            else NotImplemented
+        )
 
     def __repr__(self: Any) -> str:
         given = ((field.name, getattr(self, field.name)) for field in fields(self))
@@ -92,7 +103,9 @@ class _Combined(Shape):
 
     @property
     def bounds(self) -> Array:
-        both = np.hstack([self.first.bounds, self.second.bounds if self.union else self.first.bounds])
+        both = np.hstack(
+            [self.first.bounds, self.second.bounds if self.union else self.first.bounds]
+        )
         return np.c_[both.min(axis=1), both.max(axis=1)]
 
     @property
@@ -101,8 +114,14 @@ class _Combined(Shape):
 
     def cover(self, points: Sequence[Array], width: float) -> Array:
         a, b = self.first.cover(points, width), self.second.cover(points, width)
-        apart = (a < 1) & (b < 1) & (a + b <= 1)  # edges that meet in a cube may abut or coincide
-        return _fraction(np.where(apart & (a + b < 1), np.maximum(a, b), a + b) if self.union else a - b)
+        apart = (
+            (a < 1) & (b < 1) & (a + b <= 1)
+        )  # edges that meet in a cube may abut or coincide
+        return _fraction(
+            np.where(apart & (a + b < 1), np.maximum(a, b), a + b)
+            if self.union
+            else a - b
+        )
 
     def __repr__(self) -> str:
         return f"({self.first} {'|' if self.union else '-'} {self.second})"
@@ -124,7 +143,9 @@ class Box(Shape):
         return np.array([as_span(getattr(self, name), name) for name in "xyz"])
 
     def cover(self, points: Sequence[Array], width: float) -> Array:
-        x, y, z = (overlap(span, along, width) for span, along in zip(self.bounds, points))
+        x, y, z = (
+            overlap(span, along, width) for span, along in zip(self.bounds, points)
+        )
         return x * y * z
 
 # %% ../../nbs/03_waves/05_shapes.ipynb #baf1443a
@@ -147,12 +168,21 @@ class Circle(Shape):
 
     @property
     def bounds(self) -> Array:
-        center, radius = _as_point(self.center, "center", 2), as_length(self.radius, "radius")
-        return np.vstack([np.c_[center - radius, center + radius], as_span(self.z, "z")])
+        center, radius = (
+            _as_point(self.center, "center", 2),
+            as_length(self.radius, "radius"),
+        )
+        return np.vstack(
+            [np.c_[center - radius, center + radius], as_span(self.z, "z")]
+        )
 
     def cover(self, points: Sequence[Array], width: float) -> Array:
-        inside = self.radius - np.hypot(points[0] - self.center[0], points[1] - self.center[1])
-        return _fraction(0.5 + inside / width) * overlap(self.bounds[2], points[2], width)
+        inside = self.radius - np.hypot(
+            points[0] - self.center[0], points[1] - self.center[1]
+        )
+        return _fraction(0.5 + inside / width) * overlap(
+            self.bounds[2], points[2], width
+        )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -167,11 +197,16 @@ class Sphere(Shape):
 
     @property
     def bounds(self) -> Array:
-        center, radius = _as_point(self.center, "center", 3), as_length(self.radius, "radius")
+        center, radius = (
+            _as_point(self.center, "center", 3),
+            as_length(self.radius, "radius"),
+        )
         return np.c_[center - radius, center + radius]
 
     def cover(self, points: Sequence[Array], width: float) -> Array:
-        inside = self.radius - np.sqrt(sum((along - c) ** 2 for along, c in zip(points, self.center)))
+        inside = self.radius - np.sqrt(
+            sum((along - c) ** 2 for along, c in zip(points, self.center))
+        )
         return _fraction(0.5 + inside / width)
 
 # %% ../../nbs/03_waves/05_shapes.ipynb #83d0567c
@@ -185,30 +220,49 @@ class Polygon(Shape):
     def __post_init__(self) -> None:
         vertices = as_array(self.vertices, "vertices")
         if vertices.ndim != 2 or vertices.shape[1] != 2 or np.iscomplexobj(vertices):
-            raise ValueError(f"vertices must be a list of real pairs (x, y), but its shape is {vertices.shape}.")
-        object.__setattr__(self, "vertices", vertices[(vertices != np.roll(vertices, 1, axis=0)).any(axis=1)])
+            raise ValueError(
+                f"vertices must be a list of real pairs (x, y), but its shape is {vertices.shape}."
+            )
+        object.__setattr__(
+            self,
+            "vertices",
+            vertices[(vertices != np.roll(vertices, 1, axis=0)).any(axis=1)],
+        )
         if len(self.vertices) < 3:
             raise ValueError("vertices must hold at least three different points.")
         _ = self.bounds
 
     @property
     def bounds(self) -> Array:
-        return np.vstack([np.c_[self.vertices.min(axis=0), self.vertices.max(axis=0)], as_span(self.z, "z")])
+        return np.vstack(
+            [
+                np.c_[self.vertices.min(axis=0), self.vertices.max(axis=0)],
+                as_span(self.z, "z"),
+            ]
+        )
 
     @property
     def thickness(self) -> float:
         corners = (self.vertices - self.vertices[0]) @ [1, 1j]
         edges = np.roll(corners, -1) - corners
         width = min(np.ptp((corners / np.sign(edge)).imag) for edge in edges)
-        return min(super().thickness, width, 2 * abs(np.vdot(corners, edges).imag) / abs(edges).sum())
+        return min(
+            super().thickness,
+            width,
+            2 * abs(np.vdot(corners, edges).imag) / abs(edges).sum(),
+        )
 
     def cover(self, points: Sequence[Array], width: float) -> Array:
         point, corners = points[0] + 1j * points[1], self.vertices @ [1, 1j]
         distance, inside = np.full(point.shape, np.inf), np.zeros(point.shape, bool)
         for start, end in zip(corners, np.roll(corners, -1)):
             t = (point - start) / (end - start)  # the edge runs from t = 0 to t = 1
-            distance = np.minimum(distance, abs(t - np.clip(t.real, 0, 1)) * abs(end - start))
-            inside ^= ((start.imag > point.imag) != (end.imag > point.imag)) & ((t.imag > 0) == (end.imag > start.imag))
+            distance = np.minimum(
+                distance, abs(t - np.clip(t.real, 0, 1)) * abs(end - start)
+            )
+            inside ^= ((start.imag > point.imag) != (end.imag > point.imag)) & (
+                (t.imag > 0) == (end.imag > start.imag)
+            )
         return _fraction(0.5 + np.where(inside, distance, -distance) / width) * overlap(
             self.bounds[2], points[2], width
         )

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ..problems.inputs import Array, as_array, as_vector
+from ..numerics.inputs import Array, as_array, as_vector
 from .materials import Medium, check_inside, weights
 from .ports import Plane, Port
 from .shapes import Box
@@ -22,7 +22,9 @@ def _unit(value: Any, name: str) -> Array:
     "A vector of length 1, from 'x', '-y' and the like, or from two or three numbers."
     if isinstance(value, str):
         if value.removeprefix("+") not in ("x", "y", "z", "-x", "-y", "-z"):
-            raise ValueError(f"{name} must be an axis such as 'x' or '-y', or a vector, not {value!r}.")
+            raise ValueError(
+                f"{name} must be an axis such as 'x' or '-y', or a vector, not {value!r}."
+            )
         return np.eye(3)["xyz".index(value[-1])] * (-1 if value[0] == "-" else 1)
     if (vector := as_vector(value, name)).size not in (2, 3) or not vector.any():
         raise ValueError(f"{name} must have two or three components, not all zero.")
@@ -32,7 +34,9 @@ def _unit(value: Any, name: str) -> Array:
 def _check_polarization(grid: Grid, e: Array) -> None:
     if abs(np.delete(e, grid.components("E"))).max(initial=0) > 1e-9:
         along = "along z" if grid.polarization == "TM" else "in the x-y plane"
-        raise ValueError(f"A {grid.polarization} scene has its E {along}, and the source's polarization is not.")
+        raise ValueError(
+            f"A {grid.polarization} scene has its E {along}, and the source's polarization is not."
+        )
 
 
 def as_place(where: Any, grid: Grid, name: str) -> Any:
@@ -56,14 +60,23 @@ class PlaneWave:
     def __post_init__(self) -> None:
         if np.iscomplexobj(d := _unit(self.direction, "direction")):
             raise ValueError("direction must be real.")
-        if self.polarization is not None and abs(d @ _unit(self.polarization, "polarization")) > 1e-6:
+        if (
+            self.polarization is not None
+            and abs(d @ _unit(self.polarization, "polarization")) > 1e-6
+        ):
             raise ValueError("polarization must be perpendicular to direction.")
 
     def wavevector(self, grid: Grid, exact: bool = False) -> Array:
         "κ, in units of k: the grid's own, or with `exact` that of the continuous equations."
-        d, half, length = _unit(self.direction, "direction"), grid.k * grid.spacing / 2, grid.index
+        d, half, length = (
+            _unit(self.direction, "direction"),
+            grid.k * grid.spacing / 2,
+            grid.index,
+        )
         if grid.dimensions == 2 and d[2]:
-            raise ValueError("In a two-dimensional scene, a plane wave's direction must lie in the x-y plane.")
+            raise ValueError(
+                "In a two-dimensional scene, a plane wave's direction must lie in the x-y plane."
+            )
         for _ in range(0 if exact else 60):
             length *= grid.index * half / np.linalg.norm(np.sin(length * d * half))
         return length * d
@@ -76,26 +89,48 @@ class PlaneWave:
     def field(self, grid: Grid, exact: bool = False) -> Array:
         "The incident E."
         kappa, step = self.wavevector(grid, exact), grid.k * grid.spacing
-        K, flow = (kappa, kappa) if exact else (2 * np.sin(kappa * step / 2) / step, np.sin(kappa * step) / step)
+        K, flow = (
+            (kappa, kappa)
+            if exact
+            else (2 * np.sin(kappa * step / 2) / step, np.sin(kappa * step) / step)
+        )
         if self.polarization is not None:
             e = _unit(self.polarization, "polarization")
         else:
-            e = np.cross([0, 0, 1], K) if grid.polarization == "TE" else np.eye(3)[2 if K[:2].any() else 0]
+            e = (
+                np.cross([0, 0, 1], K)
+                if grid.polarization == "TE"
+                else np.eye(3)[2 if K[:2].any() else 0]
+            )
         _check_polarization(grid, e)
         e = e - K * (K @ e) / (K @ K)
         e = e / np.linalg.norm(e) * np.sqrt(2 * np.linalg.norm(kappa) / (flow @ kappa))
-        return grid.sample("E", lambda c, r: e[c] * np.exp(1j * grid.k * sum(q * t for q, t in zip(kappa, r))))
+        return grid.sample(
+            "E",
+            lambda c, r: (
+                e[c] * np.exp(1j * grid.k * sum(q * t for q, t in zip(kappa, r)))
+            ),
+        )
 
     def current(self, medium: Medium) -> tuple[Array, bool]:
         "The current in the PML that launches the wave, and whether the surroundings are uniform."
-        grid, eps, E = medium.grid, medium.background.permittivity, self.field(medium.grid)
+        grid, eps, E = (
+            medium.grid,
+            medium.background.permittivity,
+            self.field(medium.grid),
+        )
         J = -1j * (grid.curl_h @ (grid.curl_e @ E) - eps * E)
         J[abs(J) < 1e-10 * abs(J).max()] = 0
-        crossed, absorbing = (grid.volume("E") != 1) & ~np.isclose(medium.permittivity, eps), np.flatnonzero(grid.pml)
+        crossed, absorbing = (
+            (grid.volume("E") != 1) & ~np.isclose(medium.permittivity, eps),
+            np.flatnonzero(grid.pml),
+        )
         if uniform := absorbing.size > 0 and not crossed.any():
             return J, uniform
         if absorbing.size == 1 and (along := self.wavevector(grid)[a := absorbing[0]]):
-            entrance = grid.sample("E", lambda c, r: along * (r[a] - np.mean(grid.span(a))) < 0)
+            entrance = grid.sample(
+                "E", lambda c, r: along * (r[a] - np.mean(grid.span(a))) < 0
+            )
             if not (crossed & entrance).any():
                 return J * entrance, False
         raise ValueError(
@@ -105,9 +140,14 @@ class PlaneWave:
 
     def power(self, grid: Grid) -> float:
         "The power that enters the domain between its absorbing layers."
-        sides = np.array([np.diff(grid.span(a, inside=True))[0] for a in range(grid.dimensions)])
+        sides = np.array(
+            [np.diff(grid.span(a, inside=True))[0] for a in range(grid.dimensions)]
+        )
         open_ = np.logical_not(grid.periodic)[: sides.size]
-        return float(abs(_unit(self.direction, "direction"))[: sides.size] @ (open_ * sides.prod() / sides))
+        return float(
+            abs(_unit(self.direction, "direction"))[: sides.size]
+            @ (open_ * sides.prod() / sides)
+        )
 
 # %% ../../nbs/03_waves/08_sources.ipynb #b14e77c1
 @dataclass(frozen=True)
@@ -124,7 +164,9 @@ class Current:
 
     def __post_init__(self) -> None:
         if (amplitude := as_array(self.amplitude, "amplitude")).ndim or not amplitude:
-            raise ValueError(f"amplitude must be one number, and not zero, but it is {self.amplitude!r}.")
+            raise ValueError(
+                f"amplitude must be one number, and not zero, but it is {self.amplitude!r}."
+            )
         if self.polarization is not None:
             _unit(self.polarization, "polarization")
 
@@ -132,16 +174,27 @@ class Current:
         "J, in units where lengths are multiples of 1/k."
         grid, scale = medium.grid, self.amplitude / medium.grid.k
         if isinstance(self.at, Port):
-            plane, J = Plane(medium, self.at, green), np.zeros(medium.permittivity.size, complex)
+            plane, J = (
+                Plane(medium, self.at, green),
+                np.zeros(medium.permittivity.size, complex),
+            )
             profile = plane.mode()[1] * plane.section.e
             for cell, share in plane.beside.items():
                 J[plane.entries("E", cell)] = scale * share * profile / grid.spacing
             return J
         default = "y" if grid.polarization == "TE" else "z"
         e, shape = (
-            _unit(default if self.polarization is None else self.polarization, "polarization"),
+            _unit(
+                default if self.polarization is None else self.polarization,
+                "polarization",
+            ),
             as_place(self.at, grid, "The source"),
         )
         _check_polarization(grid, e)
         flat = (shape.bounds[:, 0] == shape.bounds[:, 1]).sum()
-        return scale / grid.spacing**flat * np.repeat(e[list(grid.components("E"))], grid.size) * weights(grid, shape)
+        return (
+            scale
+            / grid.spacing**flat
+            * np.repeat(e[list(grid.components("E"))], grid.size)
+            * weights(grid, shape)
+        )

@@ -1,0 +1,6 @@
+"""General quadratic programs, their duals, and the Sion set."""
+
+import lazy_loader
+
+# __init__.pyi states the public names. Each loads with its module, on first use.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,1 @@
+"""Linear algebra, progress, workers and checks on arguments."""

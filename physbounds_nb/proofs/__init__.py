@@ -1,0 +1,1 @@
+"""The relaxations, and the check of a certificate."""

@@ -1,0 +1,1 @@
+"""Solvers propose multipliers. Only `proofs` says what they prove."""
