@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
+from .clusters import cannot_cluster, solve_clustered
 from ..numerics.inputs import as_real, memory_limit, require_memory
 from ..numerics.progress import Monitor, OutOfTime, Reporter
 from ..problems.metrics import ConvexConstraint, Ratio
@@ -21,118 +22,184 @@ from ..proofs.homogenization import homogenize
 from ..proofs.relaxation import RELAXATIONS, clique_size, count_terms, relax
 from ..solvers.best_proof import Outcome
 from ..solvers.dense import solve
+from ..solvers.modelling import solve_with_cvxpy
+from ..solvers.perspective import solve_with_convex_constraints
 
 SOLVERS = ("auto", "dense", "clusters", "scs", "clarabel")
 
-# %% ../../nbs/06_bounds/01_bounding.ipynb #a268c10d
+# %% ../../nbs/06_bounds/01_bounding.ipynb #16df10e8
+_WORKING_MATRICES = 22  # of the problem's size, held at once by the dense solver
+_TERMS_PER_PAIR = {"tied": 1, "split": 2, "lifted": 4}  # for a complex field
+_MOST_DENSE = 1500  # entries; past this a dense solve takes minutes
+_MOST_DENSE_SHARED = 3000  # the same, where only the dense route keeps the ties
+
+
 def dense_memory(problem: AnyProblem, relaxation: str = "tied") -> float:
     "An estimate of the bytes that the dense route needs."
-    groups, real = problem.system.groups, problem.system.is_real
-    parts = 1 if real else {"tied": 1, "split": 2, "lifted": 4}[relaxation]
-    matrix = (groups.size + 1) ** 2 * (8 if real else 16 if parts == 1 else 32)
-    terms = count_terms(groups, clique_size(groups)) * parts
-    return 22.0 * matrix + terms**2 * (96.0 if not real and parts == 1 else 48.0) * (
-        1 if terms == groups.size else 2
-    )
+    groups = problem.system.groups
+    terms = count_terms(groups, clique_size(groups))
+    if problem.system.is_real:
+        entry_bytes, newton_bytes = 8, 48
+    elif relaxation == "tied":
+        entry_bytes, newton_bytes = 16, 96
+    else:  # real matrices of twice the size
+        entry_bytes, newton_bytes = 32, 48
+        terms *= _TERMS_PER_PAIR[relaxation]
+    if terms > groups.size:  # the Newton matrix is then gathered from a second copy
+        newton_bytes *= 2
+    matrices = _WORKING_MATRICES * entry_bytes * (groups.size + 1) ** 2
+    return float(matrices + newton_bytes * terms**2)
+
+# %% ../../nbs/06_bounds/01_bounding.ipynb #d8eb671f
+def _check_choice(name: str, value: str, choices: tuple[str, ...]) -> None:
+    if value not in choices:
+        listed = ", ".join(map(repr, choices))
+        raise ValueError(f"{name} must be one of {listed}, not {value!r}.")
 
 
-def choose_solver(
-    problem: AnyProblem, relaxation: str, solver: str, tol: float, clusters: Any = None
-) -> str:
-    "The route that `bound` takes. It raises at once if the arguments are wrong, or the route will not fit in memory."
+def _check_arguments(
+    problem: AnyProblem, relaxation: str, solver: str, tol: float, clusters: Any
+) -> None:
     if not isinstance(problem, Problem | JointProblem):
-        raise TypeError(
-            f"problem must be a Problem or a JointProblem, not {type(problem).__name__}."
-        )
-    for name, value, choices in (
-        ("relaxation", relaxation, RELAXATIONS),
-        ("solver", solver, SOLVERS),
-    ):
-        if value not in choices:
-            raise ValueError(
-                f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}."
-            )
+        kind = type(problem).__name__
+        raise TypeError(f"problem must be a Problem or a JointProblem, not {kind}.")
+    _check_choice("relaxation", relaxation, RELAXATIONS)
+    _check_choice("solver", solver, SOLVERS)
     if not 0 < as_real(tol, "tol") < 1:
         raise ValueError(f"tol must lie between 0 and 1, not {tol}.")
     if clusters is not None and solver not in ("auto", "clusters"):
         raise ValueError(
             f"clusters= belongs to solver='clusters', not to solver={solver!r}."
         )
-    needed, n = dense_memory(problem, relaxation), problem.system.groups.size
-    large = n > (1500 if n == problem.system.parameters else 3000)
-    asked = solver == "clusters" or clusters is not None
-    if asked or (
-        solver == "auto"
-        and (needed > memory_limit() or (large and sp.issparse(problem.system.L)))
-    ):
-        from physbounds_nb.bounds.clusters import cannot_cluster
 
-        obstacle = (
-            cannot_cluster(problem)
-            if relaxation == "tied" or problem.system.is_real
-            else "it needs relaxation='tied'"
-        )
-        if not obstacle:
-            return "clusters"
-        if asked:
+# %% ../../nbs/06_bounds/01_bounding.ipynb #2b14b375
+def _obstacle_to_clusters(problem: AnyProblem, relaxation: str) -> str:
+    if relaxation != "tied" and not problem.system.is_real:
+        return "it needs relaxation='tied'"
+    return cannot_cluster(problem)
+
+
+def _is_too_large_for_dense(problem: AnyProblem, relaxation: str) -> bool:
+    system = problem.system
+    entries = system.groups.size
+    most = _MOST_DENSE if entries == system.parameters else _MOST_DENSE_SHARED
+    is_slow = entries > most and sp.issparse(system.L)
+    return is_slow or dense_memory(problem, relaxation) > memory_limit()
+
+
+def choose_solver(
+    problem: AnyProblem, relaxation: str, solver: str, tol: float, clusters: Any = None
+) -> str:
+    "The route that `bound` takes. Wrong arguments, or too little memory, raise here."
+    _check_arguments(problem, relaxation, solver, tol, clusters)
+    obstacle = _obstacle_to_clusters(problem, relaxation)
+    if solver == "clusters" or clusters is not None:
+        if obstacle:
             raise ValueError(
-                f"solver='clusters' does not apply: {obstacle.rstrip('.')}. Use solver='dense'."
+                f"solver='clusters' does not apply: {obstacle}. Use solver='dense'."
             )
-    require_memory(needed, f"A {relaxation} bound on {n} design entries")
+        return "clusters"
+    if solver == "auto" and not obstacle:
+        if _is_too_large_for_dense(problem, relaxation):
+            return "clusters"
+    task = f"A {relaxation} bound on {problem.system.groups.size} design entries"
+    require_memory(dense_memory(problem, relaxation), task)
     return "dense" if solver == "auto" else solver
 
-# %% ../../nbs/06_bounds/01_bounding.ipynb #c69523bf
+# %% ../../nbs/06_bounds/01_bounding.ipynb #3331be08
 _STOPS = {
     "time_limit": "The time limit was reached",
     "interrupted": "The run was interrupted",
 }
+_NEARLY_ONE = 0.999  # an efficiency's bound above this says nothing of use
+_HEADING_FOR_ONE = 0.99  # the same, for the estimate of a solver that has no proof
 
 
+def _tends_to_one(problem: AnyProblem, outcome: Outcome, trivial: float) -> bool:
+    "Whether the relaxation of an efficiency says no more than its definition does."
+    is_ratio = isinstance(problem, Problem) and isinstance(problem.maximize, Ratio)
+    if not is_ratio or trivial != 1 or outcome.value <= _NEARLY_ONE:
+        return False
+    gave_up = outcome.multipliers is None and outcome.status == "stalled"
+    return not gave_up or outcome.estimate > _HEADING_FOR_ONE
+
+
+def _why_infinite(outcome: Outcome, relaxation: str) -> str:
+    found = "No finite bound could be proved"
+    if outcome.status == "unbounded":
+        found = "The relaxation has no finite value"
+    advice = "Add loss, or a constraint on the field"
+    if relaxation == "split":
+        advice = "Use relaxation='tied', which conserves power"
+    cause = "a lossless resonance, or a denominator near zero, is not ruled out"
+    return f"{found}: {cause}. {advice}."
+
+# %% ../../nbs/06_bounds/01_bounding.ipynb #22cc6db8
 def _explain(
-    problem: AnyProblem, outcome: Outcome, value: float, trivial: float, relaxation: str
+    problem: AnyProblem, outcome: Outcome, trivial: float, relaxation: str
 ) -> str:
-    "`value` is the bound that will be reported, and `trivial` the one that needs no physics."
-    status, proved = outcome.status, outcome.multipliers is not None
-    efficiency = (
-        isinstance(problem, Problem)
-        and isinstance(problem.maximize, Ratio)
-        and trivial == 1
-    )
-    if status == "infeasible":
-        return "No device can do this: the multipliers prove that no design meets the constraints."
-    if status in _STOPS:
-        if proved:
-            return f"{_STOPS[status]}; the bound holds, but may not be the tightest."
-        return f"{_STOPS[status]} before the solver had a proof that says more, so this is the trivial bound."
-    if (
-        efficiency
-        and value > 0.999
-        and (proved or status != "stalled" or outcome.estimate > 0.99)
-    ):
+    "What the user should know. `trivial` is the bound that needs no physics."
+    proved = outcome.multipliers is not None
+    if outcome.status == "infeasible":
         return (
-            "The bound tends to 1. The relaxation can all but null the unwanted part of the output, "
-            "if need be by letting almost no light through. For a bound that says more, require a least output power."
+            "No device can do this: "
+            "the multipliers prove that no design meets the constraints."
         )
-    if np.isinf(value):
-        advice = (
-            "Use relaxation='tied', which conserves power"
-            if relaxation == "split"
-            else "Add loss, or a constraint on the field"
+    if outcome.status in _STOPS:
+        stop = _STOPS[outcome.status]
+        if proved:
+            return f"{stop}; the bound holds, but may not be the tightest."
+        return (
+            f"{stop} before the solver had a proof that says more, "
+            "so this is the trivial bound."
         )
-        found = (
-            "The relaxation has no finite value"
-            if status == "unbounded"
-            else "No finite bound could be proved"
+    if _tends_to_one(problem, outcome, trivial):
+        return (
+            "The bound tends to 1. The relaxation can all but null the unwanted part "
+            "of the output, if need be by letting almost no light through. "
+            "For a bound that says more, require a least output power."
         )
-        return f"{found}: a lossless resonance, or a denominator near zero, is not ruled out. {advice}."
+    if np.isinf(outcome.value):
+        return _why_infinite(outcome, relaxation)
     if not proved:
-        return "The physics could not be shown to limit the metric, so this is the bound that the metric has by itself."
-    if status == "stalled" and not outcome.message:
-        near = problem.sense * outcome.estimate
-        return f"Rounding stopped the solver short of tol. The bound holds; the tightest is near {near:.6g}."
+        return (
+            "The physics could not be shown to limit the metric, "
+            "so this is the bound that the metric has by itself."
+        )
+    if outcome.status == "stalled" and not outcome.message:
+        words = "Rounding stopped the solver short of tol. The bound holds"
+        if outcome.estimate < outcome.value:
+            tightest = problem.sense * outcome.estimate
+            return f"{words}; the tightest is near {tightest:.6g}."
+        return f"{words}."
     return ""
 
-# %% ../../nbs/06_bounds/01_bounding.ipynb #74fd20b8
+# %% ../../nbs/06_bounds/01_bounding.ipynb #cc064a1d
+def _solve_in_full(
+    problem: AnyProblem,
+    relaxation: str,
+    solver: str,
+    tol: float,
+    monitor: Monitor,
+    outcome: Outcome,
+) -> str:
+    "Solve the relaxation in the Green's form. Returns the solver that had the answer."
+    relaxed = relax(homogenize(problem, monitor.check), relaxation, problem.binary)
+    constraints = [c for scenario in problem.scenarios for c in scenario.constraints]
+    if any(isinstance(c, ConvexConstraint) for c in constraints):
+        solve(relaxed, outcome, monitor, tol, problem.sense)
+        if outcome.status == "infeasible":
+            return solver
+        return solve_with_convex_constraints(
+            problem, relaxation, outcome, monitor, tol, solver
+        )
+    if solver == "dense":
+        solve(relaxed, outcome, monitor, tol, problem.sense)
+    else:
+        solve_with_cvxpy(problem, relaxation, relaxed, outcome, monitor, tol, solver)
+    return solver
+
+
 def _run(
     problem: AnyProblem,
     relaxation: str,
@@ -148,36 +215,46 @@ def _run(
             check_denominators(scenario)
         monitor.check()
         if solver == "clusters":
-            from physbounds_nb.bounds.clusters import solve_clustered
-
-            return solve_clustered(
+            outcome = solve_clustered(
                 problem, tol=tol, monitor=monitor, clusters=clusters
-            ), solver
-        relaxed = relax(homogenize(problem, monitor.check), relaxation, problem.binary)
-        convex = any(
-            isinstance(c, ConvexConstraint)
-            for s in problem.scenarios
-            for c in s.constraints
-        )
-        if solver == "dense" or convex:
-            solve(relaxed, outcome, monitor, tol, problem.sense)
-        if convex and outcome.status != "infeasible":
-            from physbounds_nb.solvers.perspective import solve_with_convex_constraints
-
-            solver = solve_with_convex_constraints(
-                problem, relaxation, outcome, monitor, tol, solver
             )
-        elif solver != "dense" and not convex:
-            from physbounds_nb.solvers.modelling import solve_with_cvxpy
-
-            solve_with_cvxpy(
-                problem, relaxation, relaxed, outcome, monitor, tol, solver
-            )
+        else:
+            solver = _solve_in_full(problem, relaxation, solver, tol, monitor, outcome)
     except OutOfTime:
         outcome.status = "time_limit"
     except KeyboardInterrupt:
         outcome.status = "interrupted"
     return outcome, solver
+
+# %% ../../nbs/06_bounds/01_bounding.ipynb #0001420f
+def _as_bound(
+    problem: AnyProblem, outcome: Outcome, relaxation: str, solver: str
+) -> Bound:
+    "The outcome in the user's terms, or the trivial bound if that is as good."
+    sense = problem.sense
+    if outcome.value == -np.inf and outcome.multipliers is not None:
+        outcome.status = "infeasible"
+    trivial = trivial_bound(problem, squares=outcome.status not in _STOPS)
+    if sense * trivial <= outcome.value:
+        outcome.value = sense * trivial
+        outcome.multipliers = None
+        outcome.unproved = False
+    message = outcome.message
+    if not outcome.unproved:
+        message = f"{message} {_explain(problem, outcome, trivial, relaxation)}"
+    return Bound(
+        problem=problem,
+        value=sense * outcome.value + 0.0,  # the sum turns -0.0 into 0.0
+        certified=bool(outcome.value < np.inf and not outcome.unproved),
+        status=outcome.status,
+        message=message.strip(),
+        multipliers=np.zeros(0) if outcome.multipliers is None else outcome.multipliers,
+        relaxation=relaxation,
+        solver=solver,
+        history=np.reshape(outcome.history, (-1, 2)) * [1, sense],
+        estimate=sense * outcome.estimate,
+        clique=clique_size(problem.system.groups),
+    )
 
 
 def bound_and_moments(
@@ -188,47 +265,11 @@ def bound_and_moments(
     monitor: Monitor,
     clusters: Any = None,
 ) -> tuple[Bound, Any]:
-    "The bound by a route that `choose_solver` gave, and the relaxed solution if the route has one."
-    (outcome, solver), sense = (
-        _run(problem, relaxation, solver, tol, monitor, clusters),
-        problem.sense,
-    )
-    if outcome.value == -np.inf and outcome.multipliers is not None:
-        outcome.status = "infeasible"
-    trivial = trivial_bound(problem, squares=outcome.status not in _STOPS)
-    if sense * trivial <= outcome.value:
-        outcome.value, outcome.multipliers, outcome.unproved = (
-            sense * trivial,
-            None,
-            False,
-        )
-    value, certified = (
-        sense * outcome.value + 0.0,
-        bool(outcome.value < np.inf and not outcome.unproved),
-    )
-    words = (
-        outcome.message
-        if outcome.unproved
-        else f"{outcome.message} {_explain(problem, outcome, value, trivial, relaxation)}"
-    )
-    multipliers = np.zeros(0) if outcome.multipliers is None else outcome.multipliers
-    history, clique = (
-        np.reshape(outcome.history, (-1, 2)) * [1, sense],
-        clique_size(problem.system.groups),
-    )
-    facts = (
-        value,
-        certified,
-        outcome.status,
-        words.strip(),
-        multipliers,
-        relaxation,
-        solver,
-        history,
-    )
-    return Bound(problem, *facts, sense * outcome.estimate, clique), outcome.moments
+    "The bound by a route from `choose_solver`, and its relaxed solution, if any."
+    outcome, solver = _run(problem, relaxation, solver, tol, monitor, clusters)
+    return _as_bound(problem, outcome, relaxation, solver), outcome.moments
 
-
+# %% ../../nbs/06_bounds/01_bounding.ipynb #ee5c034f
 def bound(
     problem: AnyProblem,
     relaxation: str = "tied",
@@ -241,9 +282,10 @@ def bound(
 ) -> Bound:
     """A value that no design of `problem` can beat, with its proof.
 
-    `relaxation` is "tied", "split" or "lifted". `solver` is "auto", "dense", "clusters", "scs" or "clarabel". `tol` is
-    the relative distance to the relaxation's best value. `clusters` is the most clusters to refine to, or their labels.
-    After `time_limit` seconds, or Ctrl-C, the result is the best proof so far.
+    `relaxation` is "tied", "split" or "lifted". `solver` is "auto", "dense",
+    "clusters", "scs" or "clarabel". `tol` is the relative distance to the
+    relaxation's best value. `clusters` is the most clusters to refine to, or their
+    labels. After `time_limit` seconds, or Ctrl-C, the result is the best proof so far.
     """
     solver = choose_solver(problem, relaxation, solver, tol, clusters)
     with Monitor("bound", time_limit, progress) as monitor:

@@ -15,64 +15,64 @@ import scipy.sparse as sp
 
 from ..numerics.inputs import Array
 from ..problems.metrics import Quadratic, Ratio, is_efficiency
+from ..problems.problem import Problem
 from ..problems.scenarios import AnyProblem, JointProblem
 from .certificates import holds
 from .homogenization import homogenize
 from .relaxation import RELAXATIONS, relax
 from .sparse_certificates import check_clustered
 
-# %% ../../nbs/04_proofs/07_bound.ipynb #ba19efb1
+# %% ../../nbs/04_proofs/07_bound.ipynb #27db921e
+_MOST_POINTS = 3000  # the test of an efficiency is dense
+_ROUNDING = 2.0**-48  # covers the few roundings in completing the squares
+
+
 def _least(q: Quadratic) -> float:
-    "A value that `q` exceeds for every field, if its P is diagonal and makes that plain. Otherwise minus infinity."
+    "A floor under `q` if it is plainly a sum of squares, and otherwise -inf."
     weights = q.P.diagonal().real
-    if (
-        sp.triu(q.P, 1).count_nonzero()
-        or (weights < 0).any()
-        or q.p[weights == 0].any()
-    ):
+    is_diagonal = sp.triu(q.P, 1).count_nonzero() == 0
+    if not is_diagonal or (weights < 0).any() or q.p[weights == 0].any():
         return -np.inf
-    completed = math.fsum(
-        (q.p.real**2 + q.p.imag**2)[weights > 0] / weights[weights > 0]
-    )
-    return q.r - completed - (2**-48 * (abs(q.r) + completed) if completed else 0.0)
+    p = q.p[weights > 0]
+    completed = math.fsum((p.real**2 + p.imag**2) / weights[weights > 0])
+    if completed == 0:
+        return q.r
+    return q.r - completed - _ROUNDING * (abs(q.r) + completed)
+
+
+def _trivial(scenario: Problem, squares: bool) -> float:
+    metric = scenario.metric
+    sense = scenario.sense
+    if isinstance(metric, Ratio):
+        is_small = metric.denominator.where.size <= _MOST_POINTS
+        if is_small and is_efficiency(metric, firm=True):
+            return 1.0 if sense > 0 else 0.0
+    elif squares:
+        return -sense * _least(-sense * metric)
+    return sense * np.inf
 
 
 def trivial_bound(problem: AnyProblem, squares: bool = True) -> float:
-    "What the metric alone says, or infinity. Without `squares`, only efficiencies count."
-    values = []
-    for scenario in problem.scenarios:
-        metric, sense = scenario.metric, scenario.sense
-        small = (
-            isinstance(metric, Ratio) and metric.denominator.where.size <= 3000
-        )  # the test is dense
-        if small and is_efficiency(metric, firm=True):
-            values.append(1.0 if sense > 0 else 0.0)
-        else:
-            values.append(
-                -sense
-                * (
-                    _least(-sense * metric)
-                    if squares and isinstance(metric, Quadratic)
-                    else -np.inf
-                )
-            )
+    "What the metric alone says, or infinity. Sums of squares count if `squares`."
+    values = [_trivial(scenario, squares) for scenario in problem.scenarios]
     return problem.combine(values) if isinstance(problem, JointProblem) else values[0]
 
-
+# %% ../../nbs/04_proofs/07_bound.ipynb #3c8b4c9d
 def outward(value: float, sense: int, digits: int = 7) -> str:
-    "A bound as text, rounded away from the designs so that the printed number is a bound too."
-    rounded = Context(
-        digits, ROUND_CEILING if sense > 0 else ROUND_FLOOR
-    ).create_decimal(repr(float(value)))
+    "A bound as text, rounded away from the designs."
+    context = Context(digits, ROUND_CEILING if sense > 0 else ROUND_FLOOR)
+    rounded = context.create_decimal(repr(float(value)))
     return f"{float(rounded):.{digits}g}"
 
-# %% ../../nbs/04_proofs/07_bound.ipynb #74d5438a
+# %% ../../nbs/04_proofs/07_bound.ipynb #87a43e4a
 @dataclass(frozen=True, eq=False, repr=False)
 class Bound:
-    """A value that no design can beat, if `certified`. For an infeasible problem it is the worst infinity.
+    """A value that no design can beat, if `certified`.
 
-    `multipliers` is the proof. `history` has a row (seconds, value) for each proof that the solver kept.
+    For an infeasible problem the value is the worst infinity. `multipliers` is the
+    proof. `history` has a row (seconds, value) for each proof that the solver kept.
     `estimate` is the solver's opinion of the relaxation's value, and proves nothing.
+    With a finite `cap`, the proof covers only the designs that `assumes` describes.
     """
 
     problem: AnyProblem
@@ -85,40 +85,51 @@ class Bound:
     solver: str = "dense"
     history: Array = field(default_factory=lambda: np.zeros((0, 2)))
     estimate: float = np.nan
-    clique: int = (
-        1  # the most entries of a group that one block of conditions ties together
-    )
+    clique: int = 1  # the most entries that one block of conditions ties together
+    cap: float = np.inf  # the largest sum of |w|² that the proof covers
+
+    @property
+    def assumes(self) -> str:
+        "What the bound rests on, in words. It is empty if the bound is unconditional."
+        if self.cap == np.inf:
+            return ""
+        return f"the stored field, Σ|θ·field|², is at most {outward(self.cap, -1, 3)}"
 
     def verify(self) -> bool:
         "Check the proof again, from the problem alone and with no solver."
-        problem, multipliers = self.problem, np.asarray(self.multipliers)
-        if multipliers.dtype != float or (self.status == "infeasible") != (
-            problem.sense * self.value == -np.inf
-        ):
+        if not self._is_well_formed():
             return False
+        problem = self.problem
         value = problem.sense * self.value
-        if (
-            not self.certified
-            or not value < np.inf
-            or self.relaxation not in RELAXATIONS
-            or self.clique < 1
-        ):
-            return False
+        multipliers = np.asarray(self.multipliers)
         if multipliers.size == 0:
             return bool(value >= problem.sense * trivial_bound(problem))
         if self.solver == "clusters":
             return check_clustered(problem, value, multipliers)
-        return holds(
-            relax(homogenize(problem), self.relaxation, problem.binary, self.clique),
-            value,
-            multipliers,
+        form = homogenize(problem)
+        relaxed = relax(form, self.relaxation, problem.binary, self.clique)
+        return holds(relaxed, value, multipliers)
+
+    def _is_well_formed(self) -> bool:
+        "Whether the fields agree with each other, and claim something."
+        value = self.problem.sense * self.value
+        return bool(
+            self.certified == (self.cap == np.inf)
+            and value < np.inf
+            and (self.status == "infeasible") == (value == -np.inf)
+            and np.asarray(self.multipliers).dtype == float
+            and self.relaxation in RELAXATIONS
+            and self.clique >= 1
         )
 
     def __repr__(self) -> str:
         sense = self.problem.sense
         claim = f"{'≤' if sense > 0 else '≥'} {outward(self.value, sense)}"
-        claim = "no design is feasible" if self.status == "infeasible" else claim
-        facts = f"{'certified' if self.certified else 'NOT certified'}; {self.relaxation}, {self.solver}, {self.status}"
-        return f"Bound: {claim} ({facts})" + (
-            f"\n  {self.message}" if self.message else ""
-        )
+        if self.status == "infeasible":
+            claim = "no design is feasible"
+        standing = "certified" if self.certified else "NOT certified"
+        if self.assumes:
+            standing = f"only if {self.assumes}"
+        route = f"{self.relaxation}, {self.solver}, {self.status}"
+        headline = f"Bound: {claim} ({standing}; {route})"
+        return f"{headline}\n  {self.message}" if self.message else headline
