@@ -479,6 +479,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                         'physbounds_nb/examples/shield.py'),
                                                'physbounds_nb.examples.shield.field_shield': ( '01_examples/shield.html#field_shield',
                                                                                                'physbounds_nb/examples/shield.py')},
+            'physbounds_nb.examples.silicon': { 'physbounds_nb.examples.silicon.silicon_converter': ( '01_examples/silicon.html#silicon_converter',
+                                                                                                      'physbounds_nb/examples/silicon.py')},
             'physbounds_nb.examples.thermal': { 'physbounds_nb.examples.thermal._view': ( '01_examples/thermal.html#_view',
                                                                                           'physbounds_nb/examples/thermal.py'),
                                                 'physbounds_nb.examples.thermal.diffusion': ( '01_examples/thermal.html#diffusion',
