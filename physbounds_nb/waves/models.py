@@ -7,7 +7,7 @@ __all__ = ['Source', 'heading', 'Differences', 'Green']
 
 # %% ../../nbs/03_waves/09_models.ipynb #3d5de654
 from collections.abc import Sequence
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 import scipy.sparse as sp
@@ -18,154 +18,157 @@ from ..numerics.solves import factorize
 from ..problems.physics import DiagonalPhysics, GreenPhysics, Readout
 from ..problems.system import System
 from .green import Background, FreeSpace
-from .materials import Medium
+from .media import Medium
 from .ports import Plane, Port, normal
+from .regions import ROUNDING
 from .sources import Current, PlaneWave
-from .yee import wave_equation
 
-Source: TypeAlias = (
-    Port | PlaneWave | Current | Sequence[Current] | Array
-)  # an array is J itself
+# An array is the current J itself.
+Source: TypeAlias = Port | PlaneWave | Current | Sequence[Current] | Array
 
 # %% ../../nbs/03_waves/09_models.ipynb #00f73864
+def _middle(medium: Medium, axis: int, source: Source | None) -> float:
+    "The position along an axis that sources shine towards, and detectors face."
+    grid = medium.grid
+    if medium.design:
+        cells = np.nonzero(medium.cells >= 0)[2 - axis]
+        return grid.origin[axis] + grid.spacing * (cells.mean() + 0.5)
+    if isinstance(source, Port) and normal(source.box, "A Port") == axis:
+        just_ahead = 1e-3 * grid.spacing * heading(medium, source)
+        return source.box.bounds[axis, 0] + just_ahead
+    return float(np.mean(grid.span(axis)))
+
+
 def heading(medium: Medium, port: Port, source: Source | None = None) -> int:
-    "+1 or -1: the direction in which `port` launches light or, given the scene's `source`, counts it."
+    "+1 or -1: the way that `port` launches light or, given the `source`, counts it."
     if port.direction:
         return 1 if port.direction == "+" else -1
-    grid, axis = medium.grid, normal(port.box, "A Port")
-    middle = np.mean(grid.span(axis))
-    if medium.design:
-        middle = grid.origin[axis] + grid.spacing * (
-            np.nonzero(medium.cells >= 0)[2 - axis].mean() + 0.5
-        )
-    elif isinstance(source, Port) and normal(source.box, "A Port") == axis:
-        middle = (
-            source.box.bounds[axis, 0] + heading(medium, source) * 1e-3 * grid.spacing
-        )
-    beyond = port.box.bounds[axis, 0] > middle + 1e-6 * grid.spacing
-    return 1 if beyond == (source is not None) else -1
+    axis = normal(port.box, "A Port")
+    distance = port.box.bounds[axis, 0] - _middle(medium, axis, source)
+    outwards = 1 if distance > ROUNDING * medium.grid.spacing else -1
+    return -outwards if source is None else outwards
 
 # %% ../../nbs/03_waves/09_models.ipynb #1658babe
+_BATCH_ENTRIES = 4_000_000  # a batch of right-hand sides then takes 64 MB
+_BATCH_COLUMNS = 64  # wider batches are no faster
+_DENSE_BYTES = 64.0  # for each entry of G: four complex copies are alive at the peak
+
+
 class Differences:
-    "A scene as finite differences. Its field is z = (E, εE, H)."
+    """A scene as finite differences. Its field is z = (E, εE, H).
+
+    `incident` is the E of a plane wave in uniform surroundings, and otherwise None.
+    """
 
     green = False
 
     def __init__(self, medium: Medium, source: Source) -> None:
-        self.medium, self.grid, self.source, self.coupling = (
-            medium,
-            medium.grid,
-            source,
-            medium.coupling(),
-        )
-        self.incident: Array | None = (
-            None  # the field of a plane wave in uniform surroundings
-        )
+        self.medium = medium
+        self.grid = medium.grid
+        self.source = source
+        self.coupling = medium.coupling()
+        self.incident: Array | None = None
         self.J = self._current()
-        parts, at, n = (
-            wave_equation(self.grid, medium.permittivity, self.J),
-            self.coupling.row,
-            self.coupling.nnz,
-        )
-        spread = sp.csr_array(
-            (self.coupling.data, (at, np.arange(n))), shape=(self.J.size, n)
-        )
+        parts = medium.equation(self.J)
         self.injection = parts["L"]
-        parts.update(
+        self.system = self._on_design(parts)
+
+    def _on_design(self, parts: dict[str, Any]) -> System:
+        "The equations, with a product w for each design entry and no others."
+        at = self.coupling.row
+        spread = sp.csr_array(
+            (self.coupling.data, (at, np.arange(at.size))), shape=(self.J.size, at.size)
+        )
+        return System(
+            A=parts["A"],
             L=parts["L"] @ spread,
-            D=parts["D"] @ spread,
+            b=parts["b"],
             R=parts["R"][at],
             r=parts["r"][at],
+            C=parts["C"],
+            D=parts["D"] @ spread,
+            c=parts["c"],
+            groups=self.coupling.col.astype(np.int64),
         )
-        self.system = System(**parts, groups=self.coupling.col.astype(np.int64))
 
     def _current(self) -> Array:
-        if isinstance(source := self.source, Port):
-            return Plane(self.medium, source).launch(heading(self.medium, source))
+        source = self.source
         if isinstance(source, np.ndarray):
             return source
+        if isinstance(source, Port):
+            return Plane(self.medium, source).launch(heading(self.medium, source))
         if isinstance(source, PlaneWave):
             J, uniform = source.current(self.medium)
             self.incident = source.field(self.grid) if uniform else None
             return J
-        return np.sum(
-            [
-                c.current(self.medium, self.green)
-                for c in ([source] if isinstance(source, Current) else source)
-            ],
-            0,
-        )
+        currents = [source] if isinstance(source, Current) else source
+        return np.sum([one.current(self.medium, self.green) for one in currents], 0)
 
     def field(self, fill: Array) -> Array:
         "The whole field z of one design."
         return self.system.solve(fill).z
 
     def _respond(self, rows: Matrix, monitor: Monitor) -> tuple[Array, Array]:
-        "rows @ x in the fixed scene, and minus its change for a unit product in each design entry."
-        factors, (at, copies) = (
-            factorize(self.system.A),
-            np.unique(self.coupling.row, return_inverse=True),
-        )
-        L, G = (
-            sp.csc_array(self.injection)[:, at],
-            np.empty((rows.shape[0], at.size), complex),
-        )
-        for start in range(
-            0, at.size, width := int(np.clip(4_000_000 // L.shape[0], 1, 64))
-        ):
-            G[:, start : start + width] = rows @ factors.solve(
-                L[:, start : start + width].toarray()
-            )
+        "rows @ x in the fixed scene, and minus its change for each unit product w."
+        factors = factorize(self.system.A)
+        entries, copies = np.unique(self.coupling.row, return_inverse=True)
+        L = sp.csc_array(self.injection)[:, entries]
+        G = np.empty((rows.shape[0], entries.size), complex)
+        width = int(np.clip(_BATCH_ENTRIES // L.shape[0], 1, _BATCH_COLUMNS))
+        for start in range(0, entries.size, width):
+            batch = slice(start, start + width)
+            G[:, batch] = rows @ factors.solve(L[:, batch].toarray())
             monitor.report()
         return rows @ factors.solve(self.system.b), G[:, copies] * self.coupling.data
 
     def dense(self, points: Array, monitor: Monitor) -> GreenPhysics:
         "The Green's form. Its field is v on the design entries, and then z[points]."
-        s, n = self.system, self.coupling.nnz
+        system = self.system
+        n = self.coupling.nnz
         require_memory(
-            64.0 * (n + points.size) * n,
+            _DENSE_BYTES * (n + points.size) * n,
             f"The dense form of {n} design entries",
             "Use form='sparse'",
         )
-        b, G = self._respond(sp.vstack([s.R, s.C[points]], format="csr"), monitor)
-        G[n:] -= s.D[points].toarray()
-        return GreenPhysics(G, b + np.r_[s.r, s.c[points]], groups=s.groups)
+        rows = sp.vstack([system.R, system.C[points]], format="csr")
+        b, G = self._respond(rows, monitor)
+        G[n:] -= system.D[points].toarray()
+        offset = np.concatenate([system.r, system.c[points]])
+        return GreenPhysics(G, b + offset, groups=system.groups)
 
     def sparse(self, points: Array) -> DiagonalPhysics:
         "The differential form. Its field is z[points]."
-        s, readout = (
-            self.system,
-            Readout(
-                self.system.C[points], self.system.D[points], self.system.c[points]
-            ),
-        )
+        system = self.system
         return DiagonalPhysics(
-            s.A,
-            s.b,
+            system.A,
+            system.b,
             0,
             1,
-            left=s.L,
-            right=s.R,
-            groups=s.groups,
-            offset=s.r,
-            readout=readout,
+            left=system.L,
+            right=system.R,
+            groups=system.groups,
+            offset=system.r,
+            readout=Readout(system.C[points], system.D[points], system.c[points]),
         )
 
 # %% ../../nbs/03_waves/09_models.ipynb #7558e5c6
+_FACTOR_LIMIT = 1600  # pixels; for a single solve of more, GMRES beats factoring
+
+
 class Green(Differences):
     "A TM scene as an integral equation, with the self term `rule`."
 
     green = True
 
     def __init__(self, medium: Medium, source: Source, rule: str = "passive") -> None:
-        grid, self.eps = medium.grid, medium.background.permittivity
+        grid = medium.grid
+        self.eps = medium.background.permittivity
         self.space = FreeSpace(grid.shape[1:], grid.index * grid.k, grid.spacing, rule)
         super().__init__(medium, source)
-        self.free = (
-            self.space.radiate(-1j * self.J / self.eps)
-            if self.incident is None
-            else self.incident
-        )
+        if self.incident is None:
+            self.free = self.space.radiate(-1j * self.J / self.eps)
+        else:
+            self.free = self.incident
 
     def _current(self) -> Array:
         if not isinstance(self.source, PlaneWave):
@@ -173,16 +176,16 @@ class Green(Differences):
         self.incident = self.source.field(self.grid, exact=True)
         return np.zeros(self.grid.size)
 
+    def _contrast(self, permittivity: Array) -> Array:
+        return (permittivity - self.eps) / self.eps
+
     def field(self, fill: Array) -> Array:
-        chi = (self.medium.permittivity + self.coupling @ fill - self.eps) / self.eps
-        return self.system.field(
-            Background(self.space, chi, dense_limit=1600).field(self.free), fill
-        )
+        chi = self._contrast(self.medium.permittivity + self.coupling @ fill)
+        E = Background(self.space, chi, dense_limit=_FACTOR_LIMIT).field(self.free)
+        return self.system.field(E, fill)
 
     def _respond(self, rows: Matrix, monitor: Monitor) -> tuple[Array, Array]:
-        background, used = (
-            Background(self.space, (self.medium.permittivity - self.eps) / self.eps),
-            np.unique(rows.indices),
-        )
+        background = Background(self.space, self._contrast(self.medium.permittivity))
+        used = np.unique(rows.indices)
         G = rows[:, used] @ background.green(used, self.coupling.row, monitor.report)
         return rows @ background.field(self.free), G * (self.coupling.data / self.eps)

@@ -12,8 +12,9 @@ from typing import Any
 import numpy as np
 
 from ..numerics.inputs import Array, as_count
-from .materials import Medium, check_inside, warn
+from .media import Medium
 from .modes import CrossSection, Mode
+from .regions import ROUNDING, check_inside, warn
 from .shapes import Box, overlap
 from .slab import slab_modes
 from .yee import Grid
@@ -21,18 +22,21 @@ from .yee import Grid
 # %% ../../nbs/03_waves/07_ports.ipynb #022cb90f
 def normal(box: Box, name: str) -> int:
     "The axis that a line or a plane lies across."
-    if (flat := np.flatnonzero(box.bounds[:, 0] == box.bounds[:, 1])).size != 1:
+    flat = np.flatnonzero(box.bounds[:, 0] == box.bounds[:, 1])
+    if flat.size != 1:
         raise ValueError(
-            f"{name} needs one number, for the axis that it lies across, as in x=1 or x=1, y=(-2, 2)."
+            f"{name} needs one number, for the axis that it lies across, as in x=1 or "
+            "x=1, y=(-2, 2)."
         )
     return int(flat[0])
 
 
 @dataclass(frozen=True)
 class Port:
-    """A cut across a waveguide, such as Port(x=2) or Port(x=2, y=(0, 1)), and one `mode`, counted from 0.
+    """A cut across a waveguide, such as Port(x=2) or Port(x=2, y=(0, 1)).
 
-    `direction` is "+" or "-" along the axis. By default a source shines towards the design and a detector faces it.
+    `mode` counts from 0. `direction` is "+" or "-" along the axis. By default a source
+    shines towards the design, and a detector faces it.
     """
 
     x: Any = None
@@ -56,159 +60,185 @@ class Port:
         return Box(self.x, self.y, self.z)
 
 # %% ../../nbs/03_waves/07_ports.ipynb #34113f0e
+_TAIL = 0.01  # a mode with more of its peak intensity at the rim is visibly cut off
+_LEAKY = 0.1  # a slab "mode" with a larger Im n / Re n is radiation that leaves
+
+
 class Plane:
     """A port on a grid. `shift` moves it by whole cells.
 
-    With `green` it stays where it is put and takes its modes from the Green's function.
+    With `green` it stays where it is put, and its modes are the Green's function's.
+    `window` lists its cells along each axis, and `beside` gives the weight of each
+    layer of cells that it lies between.
     """
 
     def __init__(
         self, medium: Medium, port: Port, green: bool = False, shift: int = 0
     ) -> None:
-        grid, self.port, self.green = medium.grid, port, green
-        self.grid, self.axis = grid, (a := normal(port.box, "A Port"))
-        self.name = f"The port at {'xyz'[a]} = {port.box.bounds[a, 0]:g}"
-        check_inside(
-            grid,
-            Box(**{"xyz"[a]: port.box.bounds[a, 0]}),
-            "The port",
-            0 if green else 1,
-        )
-        check_inside(grid, port.box, "The port")
-        ends = (port.box.bounds - np.array(grid.origin)[:, None]) / grid.spacing
-        lines = np.clip(
-            np.floor(ends + 0.500001), 0, np.array(grid.cells)[:, None]
-        ).astype(int)
-        self.face, self.window = (
-            lines[a, 0] + shift,
-            [np.arange(*pair) for pair in lines],
-        )
-        share = overlap(
-            [ends[a, 0] if green else self.face] * 2, np.arange(grid.cells[a]) + 0.5, 1
-        )
-        self.beside = {
-            int(cell): share[cell] / share.sum() for cell in np.flatnonzero(share)
-        }
-        if (
-            len(self.beside) < 2 - green
-            or min(w.size for b, w in enumerate(self.window) if b != a) == 0
-        ):
+        self.medium = medium
+        self.grid = medium.grid
+        self.port = port
+        self.green = green
+        self.axis = normal(port.box, "A Port")
+        letter = "xyz"[self.axis]
+        position = port.box.bounds[self.axis, 0]
+        self.name = f"The port at {letter} = {position:g}"
+        margin = 0 if green else 1
+        check_inside(self.grid, Box(**{letter: position}), "The port", margin)
+        check_inside(self.grid, port.box, "The port")
+        self._snap(shift)
+        self._check_place()
+        self.section = self._section()
+
+    def _snap(self, shift: int) -> None:
+        grid = self.grid
+        ends = (self.port.box.bounds - np.c_[list(grid.origin)]) / grid.spacing
+        nearest = np.floor(ends + 0.5 + ROUNDING)
+        lines = nearest.clip(0, np.c_[list(grid.cells)]).astype(int)
+        self.face = lines[self.axis, 0] + shift
+        self.window = [np.arange(first, last) for first, last in lines]
+        position = ends[self.axis, 0] if self.green else self.face
+        middles = np.arange(grid.cells[self.axis]) + 0.5
+        share = overlap((position, position), middles, 1)
+        self.beside = {int(i): share[i] / share.sum() for i in np.flatnonzero(share)}
+
+    def _check_place(self) -> None:
+        layers = 1 if self.green else 2
+        widths = [w.size for axis, w in enumerate(self.window) if axis != self.axis]
+        if len(self.beside) < layers or min(widths) == 0:
             raise ValueError(
-                f"{self.name} is thinner than a cell, or lies on the edge of the domain."
+                f"{self.name} is thinner than a cell, or lies on the edge of the "
+                "domain."
             )
         if any(
-            (medium.cells.flat[self.entries("E", cell) % grid.size] >= 0).any()
-            for cell in self.beside
+            (self.medium.cells.flat[self._cells(i)] >= 0).any() for i in self.beside
         ):
             raise ValueError(
-                f"{self.name} touches the design region. Move it onto the fixed guide, a cell or more away."
+                f"{self.name} touches the design region. Move it onto the fixed guide, "
+                "a cell or more away."
             )
-        if not np.allclose(grid.bloch, 1):
+        if not np.allclose(self.grid.bloch, 1):
             raise ValueError(
-                "Ports need a periodic scene to be lit at normal incidence. Use flux instead."
+                "Ports need a periodic scene to be lit at normal incidence. Use flux "
+                "instead."
             )
-        cells = tuple(1 if b == a else w.size for b, w in enumerate(self.window))
-        periodic = tuple(
-            b == a or (grid.periodic[b] and cells[b] == grid.cells[b]) for b in range(3)
+
+    def _section(self) -> CrossSection:
+        "The slice of the guide, after a check that the guide is straight here."
+        grid = self.grid
+        cells = [window.size for window in self.window]
+        periodic = [grid.periodic[a] and cells[a] == grid.cells[a] for a in range(3)]
+        cells[self.axis] = 1
+        periodic[self.axis] = True
+        thin = Grid(
+            tuple(cells),
+            grid.spacing,
+            grid.k,
+            grid.polarization,
+            periodic=tuple(periodic),
         )
-        slices = [medium.permittivity[self.entries("E", cell)] for cell in self.beside]
-        self.section = CrossSection(
-            Grid(cells, grid.spacing, grid.k, grid.polarization, periodic=periodic),
-            slices[-1],
-            a,
-        )
-        if not np.allclose(
-            slices[0][self.section.e], slices[-1][self.section.e], rtol=1e-6
-        ):
+        behind = self.medium.permittivity[self.entries("E", min(self.beside))]
+        ahead = self.medium.permittivity[self.entries("E", max(self.beside))]
+        section = CrossSection(thin, ahead, self.axis)
+        if not np.allclose(behind[section.e], ahead[section.e], rtol=1e-6):
             raise ValueError(
-                f"{self.name} lies where the structure changes along {'xyz'[a]}. Move it to a straight part."
+                f"{self.name} lies where the structure changes along "
+                f"{'xyz'[self.axis]}. Move it to a straight part."
             )
+        return section
+
+    def _cells(self, layer: int) -> Array:
+        window = list(self.window)
+        window[self.axis] = np.array([layer])
+        mesh = np.ix_(*window[::-1])
+        return np.ravel_multi_index(mesh, self.grid.shape, mode="wrap").ravel()
 
     def entries(self, kind: str, cell: int) -> Array:
         "The entries of a field that lie in the port's window, in one layer of cells."
-        layer = [
-            np.array([cell]) if b == self.axis else w for b, w in enumerate(self.window)
-        ]
-        cells = np.ravel_multi_index(
-            np.ix_(*layer[::-1]), self.grid.shape, mode="wrap"
-        ).ravel()
-        return (
-            self.grid.size * np.arange(len(self.grid.components(kind)))[:, None] + cells
-        ).ravel()
+        starts = self.grid.size * np.arange(len(self.grid.components(kind)))
+        return np.add.outer(starts, self._cells(cell)).ravel()
 
     def modes(self, count: int) -> list[Mode]:
         "Up to `count` guided modes."
-        section, n = self.section, self.grid.index
+        section = self.section
         if not self.green:
             return section.modes(count)
-        indices, profiles = slab_modes(
-            section.eps / n**2 - 1, n * self.grid.k, self.grid.spacing
-        )
-        guided = np.flatnonzero(
-            (n * indices.real > section.cladding)
-            & (abs(indices.imag) < 0.1 * indices.real)
-        )
+        n = self.grid.index
+        chi = section.eps / n**2 - 1
+        indices, profiles = slab_modes(chi, n * self.grid.k, self.grid.spacing)
+        confined = n * indices.real > section.cladding
+        guided = np.flatnonzero(confined & (abs(indices.imag) < _LEAKY * indices.real))
         return [section.mode(n * indices[m], profiles[:, m]) for m in guided[:count]]
 
     def mode(self) -> tuple[complex, Array, Array]:
         "The port's own mode: its index, and its E and H on the window."
-        if len(modes := self.modes(self.port.mode + 1)) <= self.port.mode:
+        wanted = self.port.mode
+        modes = self.modes(wanted + 1)
+        if len(modes) <= wanted:
             raise ValueError(
-                f"{self.name} has {len(modes)} guided mode(s), so mode {self.port.mode} is below cut-off. Modes count "
-                "from 0. Check that the port cuts the whole guide, or make the guide wider."
+                f"{self.name} has {len(modes)} guided mode(s), so mode {wanted} is "
+                "below cut-off. Modes count from 0. Check that the port cuts the whole "
+                "guide, or make the guide wider."
             )
-        mode, grid, rim = modes[-1], self.grid, 0.0
-        strength = (abs(mode.E) ** 2).sum(axis=0)
-        for b in np.flatnonzero(np.logical_not(self.section.grid.periodic)):
-            cell, depth = self.window[b], grid.pml[b]
-            outer = (
-                (cell == cell[0])
-                | (cell == cell[-1])
-                | (cell < depth)
-                | (cell + 1 > grid.cells[b] - depth)
-            )
-            rim = max(rim, strength.compress(outer, 2 - b).max() / strength.max())
-        if rim > 0.01:
+        mode = modes[wanted]
+        self._check_tail(mode)
+        E = mode.E[list(self.grid.components("E"))]
+        H = mode.H[list(self.grid.components("H"))]
+        return mode.index, E.ravel(), H.ravel()
+
+    def _check_tail(self, mode: Mode) -> None:
+        "Warn, once for each port and mode, if the mode reaches the rim or the PML."
+        intensity = (abs(mode.E) ** 2).sum(axis=0)
+        tail = 0.0
+        for axis in np.flatnonzero(np.logical_not(self.section.grid.periodic)):
+            cells = self.window[axis]
+            depth = self.grid.pml[axis]
+            outer = (cells < depth) | (cells + 1 > self.grid.cells[axis] - depth)
+            outer[[0, -1]] = True
+            peak = intensity.compress(outer, 2 - axis).max()
+            tail = max(tail, peak / intensity.max())
+        subject = (repr(self.port.box), self.port.mode)
+        if tail > _TAIL and subject not in self.medium.warned:
+            self.medium.warned.add(subject)
             warn(
-                f"{self.name} cuts off the tail of mode {self.port.mode}, which has {rim:.0%} of its peak intensity at "
-                "the port's edge or in the PML. Widen the port or the domain, or make the guide wider."
+                f"{self.name} cuts off the tail of mode {self.port.mode}, which has "
+                f"{tail:.0%} of its peak intensity at the port's edge or in the PML. "
+                "Widen the port or the domain, or make the guide wider."
             )
-        return (
-            mode.index,
-            mode.E[list(grid.components("E"))].ravel(),
-            mode.H[list(grid.components("H"))].ravel(),
-        )
 
     def amplitude(self, sign: int) -> tuple[Array, Array]:
-        "The vectors u and v for which u @ E + v @ H is the amplitude of the mode that travels in the direction `sign`."
-        (index, e, h), s = self.mode(), self.section
+        "u and v, where u @ E + v @ H is the mode's amplitude in the direction `sign`."
+        index, e, h = self.mode()
+        section = self.section
+        with_E = h[section.h] @ section.N  # ⟨E, h⟩ = with_E @ E
+        with_H = section.N @ e[section.e]  # ⟨e, H⟩ = with_H @ H
+        norm = 2 * with_E @ e[section.e]
+        cosine = np.cos(section.half_step(index))
         u, v = (np.zeros(size, complex) for size in self.grid.curl_h.shape)
-        twice = 2 * h[s.h] @ (s.N @ e[s.e])
         for cell, share in self.beside.items():
-            u[self.entries("E", cell)[s.e]] = (
-                share * (h[s.h] @ s.N) / (twice * np.cos(s.half_step(index)))
-            )
-        v[self.entries("H", self.face)[s.h]] = sign * (s.N @ e[s.e]) / twice
+            u[self.entries("E", cell)[section.e]] = share * with_E / (norm * cosine)
+        v[self.entries("H", self.face)[section.h]] = sign * with_H / norm
         return u, v
 
     def launch(self, sign: int) -> Array:
         "The current that sends the mode, with unit power, in the direction `sign`."
-        (index, e, _), s, grid = self.mode(), self.section, self.grid
-        u, Q = np.zeros(grid.curl_e.shape[1], complex), np.zeros(grid.curl_e.shape[1])
-        for step in range(-2, 3):
-            ahead, entries = (
-                sign * (step + s.e / 2),
-                self.entries("E", self.face + step),
-            )
-            u[entries] = (
-                np.where(s.e, 1, sign) * e * np.exp(2j * s.half_step(index) * ahead)
-            )
-            Q[entries] = ahead >= 0
-        J = -1j * (
-            grid.curl_h @ (grid.curl_e @ (Q * u))
-            - Q * (grid.curl_h @ (grid.curl_e @ u))
-        )
-        near = np.concatenate(
-            [self.entries("E", self.face + step) for step in (-1, 0, 1)]
-        )
-        return np.where(np.isin(np.arange(J.size), near), J, 0)
+        index, e, _ = self.mode()
+        grid = self.grid
+        transverse = self.section.e
+        profile = np.where(transverse, e, sign * e)
+        offset = np.where(transverse, 0.5, 0.0)  # in cells, from the face behind
+        phase = 2 * self.section.half_step(index)
+        u = np.zeros(grid.curl_e.shape[1], complex)
+        Q = np.zeros(u.size)
+        for step in range(-2, 3):  # M reaches one layer beyond the three that we keep
+            entries = self.entries("E", self.face + step)
+            distance = sign * (step + offset)
+            u[entries] = profile * np.exp(1j * phase * distance)
+            Q[entries] = distance >= 0
+        MQu = grid.curl_h @ (grid.curl_e @ (Q * u))
+        QMu = Q * (grid.curl_h @ (grid.curl_e @ u))
+        J = np.zeros_like(u)
+        for step in (-1, 0, 1):
+            entries = self.entries("E", self.face + step)
+            J[entries] = -1j * (MQu[entries] - QMu[entries])
+        return J
