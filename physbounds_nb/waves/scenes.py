@@ -7,107 +7,49 @@ __all__ = ['Scene', 'View']
 
 # %% ../../nbs/03_waves/11_scenes.ipynb #f24c308d
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from physbounds_nb.numerics.inputs import (
-    Array,
-    as_array,
-    as_count,
-    as_vector,
-    require_memory,
-)
+from ..numerics.inputs import Array, as_array, as_count, as_vector
 from ..numerics.progress import Monitor, OutOfTime, Reporter
 from ..problems.layout import Picture
 from ..problems.metrics import Metric, Quadratic, Ratio
 from ..problems.problem import Problem
 from .fields import Fields, draw, picture
-from .green import self_term
-from physbounds_nb.waves.materials import (
-    DesignRegion,
-    Material,
-    Medium,
-    check_inside,
-    check_material,
-    warn,
-)
+from .materials import Medium
 from .measures import Measure, as_metric
-from .models import Differences, Green
+from .models import Differences
 from .modes import Mode
 from .ports import Plane, Port
-from .shapes import Box, Shape, as_length
-from .sources import Current, PlaneWave, as_place
-from .yee import Grid
+from physbounds_nb.waves.scene_checks import (
+    Parts,
+    check_scene,
+    scene_grid,
+    scene_medium,
+    scene_model,
+)
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 # %% ../../nbs/03_waves/11_scenes.ipynb #c49c81c3
 @dataclass(frozen=True, eq=False, repr=False)
-class Scene:
-    """A device at one vacuum `wavelength`, with `resolution` cells to each unit of length.
-
-    `structure` lists (shape, material) pairs, painted in order. `source` is a Port, a PlaneWave or Currents.
-    `polarization` is "TM" (E along z) or "TE" in two dimensions. The PML, `pml` thick (ten cells by default), lies
-    inside the `domain` on each axis that is not `periodic`. `method` is "differences" or, in TM, "green".
-    """
-
-    domain: Box
-    wavelength: float
-    resolution: float
-    _: KW_ONLY
-    structure: Sequence[tuple[Shape, Material]] = ()
-    design: DesignRegion | None = None
-    source: Any = None
-    background: Material = Material(index=1)
-    polarization: str | None = None
-    pml: float | None = None
-    periodic: str = ""
-    method: str = "differences"
-    rule: str = "passive"
-    unit: str = ""
+class Scene(Parts):
+    "A device at one vacuum `wavelength`."
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "structure", tuple(self.structure))
-        object.__setattr__(
-            self,
-            "source",
-            tuple(self.source) if isinstance(self.source, list) else self.source,
-        )
-        _check_choices(self)
-        grid = _grid(self)
-        _check_types(self)
-        _check_resolution(self, grid)
-        _check_structure(self, grid)
-        _check_source(self, grid)
+        if isinstance(self.source, list):
+            object.__setattr__(self, "source", tuple(self.source))
+        check_scene(self)
 
     def _medium(self, factor: int = 1) -> Medium:
-        coarse = _grid(self)
-        _require_memory(grid := coarse.refined(factor))
-        cells = self.design.cells(coarse) if self.design else None
-        for axis in range(grid.dimensions):
-            cells = None if cells is None else cells.repeat(factor, 2 - axis)
-        grid = self.source.wrapped(grid) if isinstance(self.source, PlaneWave) else grid
-        design = (
-            replace(self.design, averaged=True)
-            if self.design and factor > 1
-            else self.design
-        )
-        return Medium(grid, self.background, self.structure, design, cells)
+        return scene_medium(self, factor)
 
     def _model(self, factor: int = 1) -> Differences:
-        if self.source is None:
-            raise ValueError(
-                "The scene has no source. Give it source=Port(...), PlaneWave(...) or Current(...)."
-            )
-        medium = self._medium(factor)
-        return (
-            Green(medium, self.source, self.rule)
-            if self.method == "green"
-            else Differences(medium, self.source)
-        )
+        return scene_model(self, factor)
 
     def plot(self, theta: Any = 0.0) -> "Figure":
         "Draw the scene as the grid sees it, with the design `theta`. Nothing is solved."
@@ -203,7 +145,7 @@ class Scene:
         )
 
     def __repr__(self) -> str:
-        grid = _grid(self)
+        grid = scene_grid(self)
         design = (
             f", {self.design.cells(grid).max() + 1} design parameters"
             if self.design
@@ -215,51 +157,7 @@ class Scene:
         )
         return f"Scene({grid.polarization}, {cells} cells, wavelength {self.wavelength:g}{length}{design})"
 
-# %% ../../nbs/03_waves/11_scenes.ipynb #7b1ae62c
-def _grid(scene: Scene) -> Grid:
-    h, bounds = 1 / as_length(scene.resolution, "resolution"), scene.domain.bounds
-    flat = np.isinf(bounds[2]).all()
-    bounds[2] = (-h / 2, h / 2) if flat else bounds[2]
-    if not np.isfinite(bounds).all() or scene.domain.thickness == 0:
-        raise ValueError(
-            "domain must have a range along x and y, and for three dimensions along z too."
-        )
-    if scene.polarization not in ((None, "TM", "TE") if flat else (None,)):
-        raise ValueError(
-            "polarization must be 'TM' or 'TE' in two dimensions. In three, the source alone has one."
-        )
-    if not set(scene.periodic) <= set("xyz"):
-        raise ValueError(
-            f"periodic must name axes, like 'y' or 'xy', not {scene.periodic!r}."
-        )
-    lengths, periodic = (
-        np.diff(bounds).ravel() / h,
-        tuple(a in scene.periodic or (a == "z" and flat) for a in "xyz"),
-    )
-    cells = tuple(int(np.ceil(n - 1e-6)) for n in lengths)
-    if (odd := np.flatnonzero(periodic & (abs(lengths - cells) > 1e-3))).size:
-        raise ValueError(
-            f"The period along {'xyz'[odd[0]]} is {lengths[odd[0]]:g} cells. Choose a resolution that makes it whole."
-        )
-    depth = 10 if scene.pml is None else round(as_length(scene.pml, "pml") / h, 6)
-    pml = tuple(0 if wraps or scene.method == "green" else depth for wraps in periodic)
-    origin, k = (
-        tuple(bounds.mean(axis=1) - h * np.array(cells) / 2),
-        2 * np.pi / as_length(scene.wavelength, "wavelength"),
-    )
-    index = np.sqrt(eps) if (eps := scene.background.permittivity.real) > 0 else 1.0
-    return Grid(
-        cells,
-        h,
-        k,
-        (scene.polarization or "TM") if flat else "3D",
-        origin,
-        pml,
-        periodic,
-        index,
-    )
-
-
+# %% ../../nbs/03_waves/11_scenes.ipynb #573d481c
 def _fill(medium: Medium, theta: Any) -> Array:
     if medium.design and sum(length > 1 for length in np.shape(theta)) > 1:
         theta = medium.layout("").flatten(theta)
@@ -305,137 +203,3 @@ class View:
 
     def __call__(self, theta: Array) -> Picture:
         return picture(self.scene.solve(theta), self.metric)
-
-# %% ../../nbs/03_waves/11_scenes.ipynb #44638125
-def _check_choices(scene: Scene) -> None:
-    if not isinstance(scene.domain, Box):
-        raise TypeError(
-            f"domain must be a Box, such as Box(x=(-2, 2), y=(-1, 1)), not {type(scene.domain).__name__}."
-        )
-    if not isinstance(scene.design, DesignRegion | None):
-        raise TypeError(
-            f"design must be a DesignRegion(shape, low, high), not {type(scene.design).__name__}."
-        )
-    check_material(scene.background, "background")
-    self_term(1.0, 1.0, scene.rule)
-    if scene.method not in ("differences", "green"):
-        raise ValueError(
-            f"method must be 'differences' or 'green', not {scene.method!r}."
-        )
-    eps = scene.background.permittivity
-    if (scene.method == "green" or isinstance(scene.source, PlaneWave)) and (
-        eps.imag or eps.real <= 0
-    ):
-        raise ValueError(
-            "A plane wave, and method='green', need a background that is a lossless dielectric."
-        )
-    if scene.method == "green" and (
-        _grid(scene).polarization != "TM"
-        or scene.periodic
-        or isinstance(scene.source, Port)
-    ):
-        raise ValueError(
-            "method='green' is for TM, with no periodic axis and no Port as the source. Use 'differences'."
-        )
-
-
-def _check_types(scene: Scene) -> None:
-    for i, item in enumerate(scene.structure):
-        if not (
-            isinstance(item, Sequence) and len(item) == 2 and isinstance(item[0], Shape)
-        ):
-            raise TypeError(
-                "structure must be a list of pairs, such as [(Box(y=(0, 1)), Material(index=2))]."
-            )
-        check_material(
-            item[1],
-            f"The material of structure[{i}]",
-            uniform=not isinstance(item[0], Box),
-        )
-
-
-def _check_structure(scene: Scene, grid: Grid) -> None:
-    for i, (shape, material) in enumerate(scene.structure):
-        name = f"structure[{i}], {shape},"
-        if grid.dimensions == 2 and (
-            np.isfinite(shape.bounds[2]).any() or np.ndim(material.permittivity) == 3
-        ):
-            raise ValueError(
-                f"{name} has a z, but the scene is two-dimensional. Leave z out, or give the domain one."
-            )
-        if any(
-            high <= grid.span(a)[0] or low >= grid.span(a)[1]
-            for a, (low, high) in enumerate(shape.bounds)
-        ):
-            raise ValueError(
-                f"{name} lies outside the domain. Are all lengths in the same unit?"
-            )
-        if shape.thickness < 1e-6 * grid.spacing:
-            raise ValueError(
-                f"{name} is thinner than a cell: it has no thickness. Give a range along each axis."
-            )
-        if shape.thickness < 0.999 * grid.spacing:
-            warn(
-                f"{name} is thinner than a cell of {grid.spacing:g}, so it is only averaged in. Raise the resolution."
-            )
-
-
-def _require_memory(grid: Grid) -> None:
-    task = f"A grid of {' × '.join(map(str, grid.cells[: grid.dimensions]))} cells"
-    require_memory(
-        4.0**grid.dimensions * 100 * grid.size,
-        task,
-        "Lower resolution, which is in cells per unit of length",
-    )
-
-
-def _check_resolution(scene: Scene, grid: Grid) -> None:
-    _require_memory(grid)
-    materials = [scene.background, *(material for _, material in scene.structure)]
-    materials += [scene.design.low, scene.design.high] if scene.design else []
-    eps = np.concatenate([np.ravel(material.permittivity) for material in materials])
-    if grid.polarization != "TM" and not eps.all():
-        raise ValueError(
-            "A permittivity is zero, and TE and 3-D scenes need its inverse. Give it a little loss."
-        )
-    worst = eps[abs(eps).argmax()]
-    cells, indices = (
-        scene.wavelength * scene.resolution / np.sqrt(abs(worst) or 1),
-        np.sqrt(eps + 0j).real,
-    )
-    message = (
-        f"Too few cells: {cells:.2g} to the wavelength in the material of permittivity {worst:g}, and 8 or more are "
-        f"needed. Raise resolution, in cells per unit of length, to {8 * scene.resolution / cells:.3g} or more."
-    )
-    if scene.wavelength * scene.resolution < 4 * max(
-        indices[eps.real > 0].max(initial=0), 1
-    ):
-        raise ValueError(message)
-    if cells < 7.999:
-        warn(message)
-    if any(n <= 2 * depth + 1 for n, depth in zip(grid.cells, grid.pml) if depth):
-        raise ValueError(
-            f"The PML, {max(grid.pml) * grid.spacing:g} thick on each side, fills the domain. Make the domain larger."
-        )
-    if 0 < max(grid.pml) < 5:
-        warn(
-            f"The PML is only {max(grid.pml):g} cells thick, and will reflect. Make pml, a length, 8 cells or more."
-        )
-
-
-def _check_source(scene: Scene, grid: Grid) -> None:
-    if scene.design:
-        scene.design.cells(grid)
-    several = isinstance(scene.source, tuple) and len(scene.source) > 0
-    for source in scene.source if several else [scene.source]:
-        if not isinstance(
-            source, Current if several else Current | Port | PlaneWave | None
-        ):
-            raise TypeError(
-                f"source must be a Port, a PlaneWave, a Current or a list of Currents, not {source!r}."
-            )
-        at = source.at if isinstance(source, Current) else source
-        if isinstance(at, Port):
-            check_inside(grid, at.box, "The source's port")
-        elif isinstance(source, Current):
-            as_place(at, grid, "The source")

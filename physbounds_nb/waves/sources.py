@@ -6,6 +6,7 @@
 __all__ = ['as_place', 'PlaneWave', 'Current']
 
 # %% ../../nbs/03_waves/08_sources.ipynb #0c99100d
+from copy import copy
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -85,6 +86,12 @@ class PlaneWave:
         "The grid, with the Bloch phases that this wave gives its periodic axes."
         phases = np.exp(1j * grid.k * grid.spacing * self.wavevector(grid) * grid.cells)
         return replace(grid, bloch=tuple(np.where(grid.periodic, phases, 1)))
+
+    def settled(self, medium: Medium) -> Medium:
+        "The same medium, on the grid that this wave needs."
+        medium = copy(medium)
+        medium.grid = self.wrapped(medium.grid)
+        return medium
 
     def field(self, grid: Grid, exact: bool = False) -> Array:
         "The incident E."
