@@ -32,13 +32,14 @@ from .problems.physics import (
 from .problems.problem import Problem as Problem
 from .problems.scenarios import JointProblem as JointProblem
 from .proofs.bound import Bound as Bound
+from .studies.bracket import Study as Study
 from .studies.comparison import compare as compare
 from .studies.design_files import (
     read_design as read_design,
     write_design as write_design,
 )
 from .studies.saving import load as load, save as save
-from .studies.study import Study as Study, study as study
+from .studies.study import study as study
 from .studies.sweep_table import Sweep as Sweep
 from .studies.sweeps import sweep as sweep
 from .studies.tradeoff import tradeoff as tradeoff

@@ -11,7 +11,7 @@ from pytest import approx, raises
 
 import physbounds_nb as pb
 from physbounds_nb.interfaces.command_line import main
-from physbounds_nb.studies.saving import fingerprint
+from physbounds_nb.files.saved_format import fingerprint
 
 
 def joint():

@@ -19,8 +19,8 @@ from ..files.archive import atomic_write
 from ..problems.problem import Problem
 from ..problems.scenarios import AnyProblem, JointProblem
 from ..proofs.relaxation import RELAXATIONS
+from ..studies.bracket import Study
 from ..studies.saving import load
-from ..studies.study import Study
 
 # %% ../../nbs/11_interfaces/02_console.ipynb #901bc99c
 def add_study_options(parser: argparse.ArgumentParser, design: bool = True) -> None:

@@ -18,8 +18,8 @@ from ..numerics.inputs import Array
 from ..problems.metrics import Constraint
 from ..problems.scenarios import AnyProblem
 from ..proofs.bound import outward
+from ..studies.bracket import Study
 from ..studies.plots import draw_convergence, draw_design, draw_field
-from ..studies.study import Study
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

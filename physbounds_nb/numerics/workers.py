@@ -10,16 +10,17 @@ import os
 import signal
 import threading
 import time
+import traceback
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import (
-    FIRST_COMPLETED,
     BrokenExecutor,
     CancelledError,
     Future,
     ThreadPoolExecutor,
-    wait,
 )
+from contextlib import suppress
+from queue import Empty, SimpleQueue
 from typing import Any, NamedTuple, Self
 
 import cloudpickle
@@ -35,130 +36,214 @@ def share_cores(tasks: int, workers: int | None, cores: int) -> tuple[int, int]:
     processes = min(tasks, cores if workers is None else workers)
     return processes, max(cores // max(processes, 1), 1)
 
-# %% ../../nbs/14_numerics/08_workers.ipynb #38281958
+
+def _blas_threads() -> int | None:
+    "The caller's own limit. We take the largest, as SCS brings a BLAS with only one."
+    libraries = [each for each in threadpool_info() if each["user_api"] == "blas"]
+    return max((library["num_threads"] for library in libraries), default=None)
+
+# %% ../../nbs/14_numerics/08_workers.ipynb #3074888d
 _THREAD_SETTINGS = (
     "OMP_NUM_THREADS",
     "OPENBLAS_NUM_THREADS",
     "MKL_NUM_THREADS",
     "VECLIB_MAXIMUM_THREADS",
 )
+_POLL = 0.5  # seconds between looks at a parent, or a Dask client, that may be gone
+
+
+def _exit_with(parent: int) -> None:
+    try:
+        process = psutil.Process(parent)
+        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(_POLL)
+    finally:
+        os._exit(1)
 
 
 def _start_worker(parent: int) -> None:
-    def watch() -> None:
-        try:
-            process = psutil.Process(parent)
-            while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
-                time.sleep(0.5)
-        finally:
-            os._exit(1)
-
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=watch, daemon=True).start()
+    threading.Thread(target=_exit_with, args=(parent,), daemon=True).start()
 
 
-def _run(task: bytes) -> bytes:
-    return cloudpickle.dumps(cloudpickle.loads(task)())
+def _new_process(threads: int) -> loky.ProcessPoolExecutor:
+    return loky.ProcessPoolExecutor(
+        max_workers=1,
+        initializer=_start_worker,
+        initargs=(os.getpid(),),
+        env=dict.fromkeys(_THREAD_SETTINGS, str(threads)),
+    )
+
+# %% ../../nbs/14_numerics/08_workers.ipynb #1ec815d0
+_DIED_TWICE = (
+    "Its process died twice. It may have run out of memory: try fewer workers."
+)
 
 
+def _has_died(future: Future) -> bool:
+    return not future.cancelled() and isinstance(future.exception(), BrokenExecutor)
+
+# %% ../../nbs/14_numerics/08_workers.ipynb #caf8d0db
 class _Task(NamedTuple):
     label: int
     call: Callable[[], Any]
     retried: bool = False
 
-# %% ../../nbs/14_numerics/08_workers.ipynb #609dc4f3
+
+def _pack(task: _Task) -> bytes:
+    try:
+        return cloudpickle.dumps(task.call)
+    except Exception as error:
+        raise TypeError(
+            f"The task cannot be sent to another process ({error}). Open files and "
+            "the like inside your function, or pass workers=0 to stay in this process."
+        ) from error
+
+
+def _describe(error: BaseException) -> str:
+    return "".join(traceback.format_exception_only(error)).strip()
+
+
+def _run(task: bytes) -> tuple[bytes, str]:
+    "The pickled result or exception, and the exception's text if there is one."
+    try:
+        return cloudpickle.dumps(cloudpickle.loads(task)()), ""
+    except BaseException as error:
+        with suppress(Exception):
+            return cloudpickle.dumps(error), _describe(error)
+        return b"", _describe(error)
+
+
+def _unpack(packed: bytes, error_text: str) -> Any:
+    try:
+        outcome = cloudpickle.loads(packed)
+    except Exception as error:
+        cause = error_text or f"Its result cannot be unpickled: {_describe(error)}"
+        return RuntimeError(cause)
+    if error_text and _describe(outcome) != error_text:  # it was rebuilt wrongly
+        return RuntimeError(error_text)
+    return outcome
+
+
+def _outcome(future: Future) -> Any:
+    "The result or the exception of a future that is done, or that never will be."
+    if not future.done():
+        return CancelledError("The Dask client was closed.")
+    if future.cancelled():
+        return CancelledError("The executor cancelled it, or was shut down.")
+    error = future.exception()
+    return _unpack(*future.result()) if error is None else error
+
+# %% ../../nbs/14_numerics/08_workers.ipynb #145d3eaf
+def _check_choice(workers: int | None, executor: Any) -> None:
+    if workers is not None and executor is not None:
+        raise ValueError(
+            "Give workers= for local processes, or executor=, but not both."
+        )
+    if executor is not None and not hasattr(executor, "submit"):
+        raise TypeError(
+            "executor must be a Dask Client or a concurrent.futures executor, "
+            f"not {executor!r}."
+        )
+
+# %% ../../nbs/14_numerics/08_workers.ipynb #d1909a5c
 class Workers:
-    "Runs tasks in `workers` local processes (with 0, in this one) or on `executor`. Use it in a `with` block."
+    """Runs tasks in `workers` local processes (with 0, in this one) or on `executor`.
+
+    It starts no more processes than there are `tasks`. Use it in a `with` block.
+    """
 
     def __init__(
         self, tasks: int, workers: int | None = None, executor: Any = None
     ) -> None:
-        if workers is not None and executor is not None:
-            raise ValueError(
-                "Give workers= for local processes, or executor=, but not both."
-            )
-        if executor is not None and not hasattr(executor, "submit"):
-            raise TypeError(
-                f"executor must be a Dask Client or a concurrent.futures executor, not {executor!r}."
-            )
-        workers = None if workers is None else as_count(workers, "workers", least=0)
-        self.processes, threads = share_cores(
-            tasks, workers, loky.cpu_count(only_physical_cores=True)
-        )
-        allowed = [
-            library["num_threads"]
-            for library in threadpool_info()
-            if library["user_api"] == "blas"
-        ]
-        self.threads = min(
-            threads, max(allowed, default=threads)
-        )  # the most, since SCS brings a BLAS with only one
-        self.dask = hasattr(executor, "get_executor")
-        self.executor = executor.get_executor(pure=False) if self.dask else executor
+        _check_choice(workers, executor)
+        if workers is not None:
+            workers = as_count(workers, "workers", least=0)
+        cores = loky.cpu_count(only_physical_cores=True)
+        self.processes, threads = share_cores(tasks, workers, cores)
+        self.threads = min(threads, _blas_threads() or threads)
+        self.client = executor if hasattr(executor, "get_executor") else None
+        if self.client is not None:
+            executor = self.client.get_executor(pure=False)
+        self.executor = executor
         self.waiting: deque[_Task] = deque()
         self.running: dict[Future, tuple[_Task, Any]] = {}
-        self.idle: list[Any] = []
+        self.ended: SimpleQueue[Future] = SimpleQueue()
+        self.idle: list[loky.ProcessPoolExecutor] = []
 
     def submit(self, label: int, call: Callable[[], Any]) -> None:
         "Queue `call`. Its result will come back under `label`."
         self.waiting.append(_Task(label, call))
 
-    def _pool(self) -> Any:
-        if self.executor is not None:
-            return self.executor
-        if self.idle:
-            return self.idle.pop()
-        env = dict.fromkeys(_THREAD_SETTINGS, str(self.threads))
-        return loky.ProcessPoolExecutor(
-            1, initializer=_start_worker, initargs=(os.getpid(),), env=env
-        )
-
-    def _start(self, task: _Task) -> None:
-        try:
-            packed = cloudpickle.dumps(task.call)
-        except Exception as error:
-            raise TypeError(
-                f"The task cannot be sent to another process ({error}). Open files and the like inside your "
-                "function, or pass workers=0 to stay in this process."
-            ) from error
-        pool = self._pool()
-        try:
-            future = pool.submit(_run, packed)
-        except BrokenExecutor as error:  # it died while idle
-            (future := Future()).set_exception(error)
-        self.running[future] = task, pool
-
     def next(self, timeout: float) -> tuple[int, Any] | None:
-        "The label of a finished task, with its result or its exception. None if `timeout` seconds pass first."
+        """The label of a finished task, with its result or its exception.
+
+        None if there is none yet, after `timeout` seconds at most. A task that was
+        stopped by Ctrl-C raises KeyboardInterrupt here.
+        """
         if self.processes == 0:
-            task = self.waiting.popleft()
-            try:
-                return task.label, task.call()
-            except Exception as error:
-                return task.label, error
-        while self.waiting and (
-            self.executor is not None or len(self.running) < self.processes
-        ):
+            return self._run_here()
+        while self.waiting and self._has_room():
             self._start(self.waiting.popleft())
-        if not (done := wait(self.running, timeout, FIRST_COMPLETED).done):
+        future = self._wait(timeout)
+        if future is None:
             return None
-        task, pool = self.running.pop(future := done.pop())
-        problem = (
-            CancelledError("The executor cancelled it.")
-            if future.cancelled()
-            else future.exception()
-        )
-        if self.executor is None and isinstance(problem, BrokenExecutor):
+        task, pool = self.running.pop(future)
+        outcome = _outcome(future)
+        if self.executor is None and _has_died(future):
             pool.shutdown(kill_workers=True)
             if not task.retried:
                 self.waiting.append(task._replace(retried=True))
                 return None
-            problem = RuntimeError(
-                "Its process died twice. It may have run out of memory: try fewer workers."
-            )
+            outcome = RuntimeError(_DIED_TWICE)
         elif self.executor is None:
             self.idle.append(pool)
-        return task.label, problem or cloudpickle.loads(future.result())
+        if isinstance(outcome, KeyboardInterrupt):
+            raise outcome
+        return task.label, outcome
+
+    def _run_here(self) -> tuple[int, Any] | None:
+        if not self.waiting:
+            return None
+        task = self.waiting.popleft()
+        try:
+            return task.label, task.call()
+        except (Exception, SystemExit) as error:
+            return task.label, error
+
+    def _has_room(self) -> bool:
+        return self.executor is not None or len(self.running) < self.processes
+
+    def _start(self, task: _Task) -> None:
+        packed = _pack(task)
+        pool = self.executor
+        if pool is None:
+            pool = self.idle.pop() if self.idle else _new_process(self.threads)
+        try:
+            future = pool.submit(_run, packed)
+        except Exception as error:  # it died while idle, or has been shut down
+            future = Future()
+            future.set_exception(error)
+        self.running[future] = task, pool
+        future.add_done_callback(self.ended.put)
+
+    def _wait(self, timeout: float) -> Future | None:
+        "A running future that has ended, or whose client has closed."
+        deadline = time.monotonic() + timeout
+        while self.running:
+            left = max(deadline - time.monotonic(), 0)
+            closed = self.client and self.client.status in ("closing", "closed")
+            try:
+                future = self.ended.get(timeout=0 if closed else min(left, _POLL))
+            except Empty:
+                if closed:
+                    return next(iter(self.running))
+                if left == 0:
+                    break
+            else:
+                if future in self.running:
+                    return future
+        return None
 
     def __enter__(self) -> Self:
         return self
@@ -169,8 +254,9 @@ class Workers:
                 pool.shutdown(kill_workers=True)
             with ThreadPoolExecutor() as closer:  # each takes a moment to exit
                 closer.map(loky.ProcessPoolExecutor.shutdown, self.idle)
-        else:
+        elif self.client is None:
             for future in self.running:
                 future.cancel()
-            if self.dask:
+        elif self.client.status == "running":
+            with suppress(Exception):  # it may close at this very moment
                 self.executor.shutdown(wait=False)

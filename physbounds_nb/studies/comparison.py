@@ -15,6 +15,7 @@ from ..bounds.bounding import bound
 from ..designs.design import Design
 from ..problems.scenarios import AnyProblem
 from ..proofs.bound import Bound
+from .bracket import Study
 from physbounds_nb.studies.design_files import (
     Values,
     check_problem,
@@ -22,7 +23,6 @@ from physbounds_nb.studies.design_files import (
     read_design,
     to_theta,
 )
-from .study import Study
 
 # %% ../../nbs/09_studies/06_comparison.ipynb #2fbd13cc
 def compare(

@@ -21,8 +21,8 @@ import numpy as np
 from ..files.archive import PathLike, atomic_write
 from ..numerics.inputs import Array
 from ..proofs.bound import outward
+from .bracket import Study
 from .saving import load
-from .study import Study
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -17,7 +17,6 @@ import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
-from importlib import metadata
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -27,6 +26,7 @@ from threadpoolctl import threadpool_limits
 from ..bounds.bounding import choose_solver
 from ..designs.methods import find_method
 from ..files.archive import PathLike
+from ..files.saved_format import fingerprint
 from ..numerics.inputs import as_count
 from ..numerics.progress import Monitor, OutOfTime, Reporter
 from ..numerics.workers import Workers
@@ -35,117 +35,149 @@ from ..problems.physics import GreenPhysics
 from ..problems.problem import Problem
 from ..problems.scenarios import AnyProblem
 from .design_files import check_problem
-from .saving import fingerprint, load, save
+from .saving import load, save
 from .study import Study, study
 from .sweep_table import COLUMNS, Point, Sweep
 
-# %% ../../nbs/09_studies/08_sweeps.ipynb #4a666a66
-def _points(make: Callable[..., AnyProblem], parameters: Any) -> list[dict[str, Any]]:
-    if not callable(make):
-        raise TypeError(
-            "make must be a function that returns a problem, such as lambda size: mode_converter(size=size)."
-        )
+# %% ../../nbs/09_studies/08_sweeps.ipynb #7b0c03a4
+def _combinations(grid: Mapping[str, Any]) -> list[dict[str, Any]]:
+    for name, values in grid.items():
+        if isinstance(values, str) or not np.iterable(values):
+            raise TypeError(
+                f"The values of {name} must be a list. "
+                f"For one value, write [{values!r}]."
+            )
+    return [dict(zip(grid, values)) for values in itertools.product(*grid.values())]
+
+
+def _points(parameters: Any) -> list[dict[str, Any]]:
     if isinstance(parameters, Mapping):
-        for name, values in parameters.items():
-            if isinstance(values, str) or not np.iterable(values):
-                raise TypeError(
-                    f"The values of {name} must be a list. For one value, write [{values!r}]."
-                )
-        parameters = [
-            dict(zip(parameters, values))
-            for values in itertools.product(*parameters.values())
-        ]
-    points: list[Any] = list(parameters) if isinstance(parameters, Iterable) else [None]
+        parameters = _combinations(parameters)
+    points: list[Any] = list(parameters) if np.iterable(parameters) else [parameters]
     if not all(isinstance(point, Mapping) for point in points):
         raise TypeError(
-            "parameters must be a dictionary of lists, such as {'size': [4, 8]}, or a list of dictionaries."
+            "parameters must be a dictionary of lists, such as {'size': [4, 8]}, "
+            "or a list of dictionaries."
         )
-    if (
-        not points
-        or not points[0]
-        or any(point.keys() != points[0].keys() for point in points)
-    ):
+    names = points[0].keys() if points else set()
+    if not names or any(point.keys() != names for point in points):
         raise ValueError(
-            "parameters must give at least one point, and the same names at every point."
+            "parameters must give at least one point, "
+            "and the same names at every point."
         )
-    if taken := [name for name in points[0] if name in COLUMNS]:
-        raise ValueError(
-            f"A parameter cannot be called {taken[0]!r}, which is a column of the table. Rename it."
+    return [{name: _native(point[name]) for name in names} for point in points]
+
+
+def _native(value: Any) -> Any:
+    return value.item() if isinstance(value, np.generic) else value
+
+# %% ../../nbs/09_studies/08_sweeps.ipynb #e9902825
+def _check_make(make: Any, point: dict[str, Any]) -> None:
+    if not callable(make):
+        raise TypeError(
+            "make must be a function that returns a problem, "
+            "such as lambda size: mode_converter(size=size)."
         )
+    for name in point:
+        if name in COLUMNS:
+            raise ValueError(
+                f"A parameter cannot be called {name!r}, "
+                "which is a column of the table. Rename it."
+            )
     try:
-        inspect.signature(make).bind(**points[0])
+        inspect.signature(make).bind(**point)
     except TypeError as error:
         raise TypeError(
-            f"make does not take the parameters {', '.join(points[0])}: {error}."
+            f"make does not take the parameters {', '.join(point)}: {error}."
         ) from None
-    plain = [[point[name] for name in points[0]] for point in points]
-    return [
-        {
-            n: v.item() if isinstance(v, np.generic) else v
-            for n, v in zip(points[0], row)
-        }
-        for row in plain
-    ]
 
-# %% ../../nbs/09_studies/08_sweeps.ipynb #d8ccc252
+# %% ../../nbs/09_studies/08_sweeps.ipynb #382bfe45
 _DEFAULTS = {
-    name: p.default
-    for name, p in inspect.signature(study).parameters.items()
-    if p.default is not p.empty
+    name: parameter.default
+    for name, parameter in inspect.signature(study).parameters.items()
+    if parameter.default is not parameter.empty
 }
 
 
-def _check(options: dict[str, Any]) -> None:
-    settings, any_problem = (
-        _DEFAULTS | options,
-        Problem(GreenPhysics([[1]], [1]), Quadratic([[1]])),
-    )
-    solver = (
-        "auto" if settings["solver"] == "clusters" else settings["solver"]
-    )  # whether it applies is for each point
+def _check_options(options: dict[str, Any]) -> None:
+    settings = _DEFAULTS | options
+    solver = settings["solver"]
+    if solver == "clusters":  # whether it applies is a question for each point
+        solver = "auto"
+    any_problem = Problem(GreenPhysics([[1]], [1]), Quadratic([[1]]))
     choose_solver(any_problem, settings["relaxation"], solver, settings["tol"])
-    find_method(
-        settings["method"],
-        {name: value for name, value in options.items() if name not in _DEFAULTS},
-    )
+    for_method = {name: options[name] for name in options if name not in _DEFAULTS}
+    find_method(settings["method"], for_method)
     as_count(settings["seed"], "seed", least=0)
     Monitor("point", settings["time_limit"], progress=False)
 
-# %% ../../nbs/09_studies/08_sweeps.ipynb #e506a4ca
+# %% ../../nbs/09_studies/08_sweeps.ipynb #68db453d
+_ALWAYS_NAMED = {
+    "relaxation",
+    "solver",
+    "tol",
+    "method",
+    "seed",
+    "time_limit",
+    "progress",
+    "clusters",
+}
+_OLDEST_RESUMED = "0.1.0"  # raise it only if earlier results must not be reused
+
+
 def _plain(value: Any) -> Any:
+    "What JSON should write for a value that it does not know."
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
     if isinstance(value, complex):
         return repr(value)
-    if type(value).__module__.startswith("physbounds_nb.") and dataclasses.is_dataclass(
-        value
-    ):
-        return [
-            type(value).__qualname__,
-            *(getattr(value, part.name) for part in dataclasses.fields(value)),
-        ]
+    is_ours = type(value).__module__.startswith("physbounds_nb.")
+    if is_ours and dataclasses.is_dataclass(value):
+        parts = [getattr(value, part.name) for part in dataclasses.fields(value)]
+        return [type(value).__qualname__, *parts]
     raise TypeError(
         f"a {type(value).__name__} cannot be compared with an earlier run's"
     )
 
 
 def _describe(options: dict[str, Any]) -> str:
-    "The study's settings, defaults included, as text that is equal only if they are."
-    settings = _DEFAULTS | options
-    with suppress(metadata.PackageNotFoundError):
-        settings["version"] = metadata.version("physbounds_nb")
+    "The study's settings, as text that is equal only if they are."
+    text = partial(json.dumps, sort_keys=True, default=_plain)
+    settings = _DEFAULTS | options | {"version": _OLDEST_RESUMED}
     try:
-        return json.dumps(settings, sort_keys=True, default=_plain)
+        for name in _DEFAULTS.keys() - _ALWAYS_NAMED:
+            if text(settings[name]) == text(_DEFAULTS[name]):
+                del settings[name]
+        return text(settings)
     except TypeError as error:
         warnings.warn(
             f"This sweep is saved, but cannot be resumed: among its options, {error}.",
-            stacklevel=3,
+            stacklevel=4,
         )
         return os.urandom(16).hex()
 
 
 def _file_name(problem: AnyProblem, settings: str) -> str:
-    return f"point-{hashlib.sha256((fingerprint(problem) + settings).encode()).hexdigest()[:32]}.npz"
+    digest = hashlib.sha256((fingerprint(problem) + settings).encode())
+    return f"point-{digest.hexdigest()[:32]}.npz"
+
+# %% ../../nbs/09_studies/08_sweeps.ipynb #9a30f727
+class _Store(NamedTuple):
+    "Where a sweep saves, and what was there when it began."
+
+    folder: Path | None = None
+    settings: str = ""
+    saved: frozenset[str] = frozenset()
+
+
+def _open_store(folder: PathLike | None, options: dict[str, Any]) -> _Store:
+    if folder is None:
+        return _Store()
+    home = Path(folder).expanduser().resolve()
+    home.mkdir(parents=True, exist_ok=True)
+    tempfile.TemporaryFile(dir=home).close()  # find out at once if it is read-only
+    saved = frozenset(path.name for path in home.glob("point-*.npz"))
+    return _Store(folder=home, settings=_describe(options), saved=saved)
 
 # %% ../../nbs/09_studies/08_sweeps.ipynb #4d5f3856
 class _Answer(NamedTuple):
@@ -164,42 +196,88 @@ def _solve(
         problem = make()
     check_problem(problem)
     name = _file_name(problem, settings) if settings else ""
-    return _Answer(
-        name, None if name in saved else study(problem, progress=False, **options)
-    )
+    if name in saved:
+        return _Answer(name, study=None)
+    result = study(problem, progress=False, **options)
+    if "interrupted" in (result.bound.status, result.design.status):
+        raise KeyboardInterrupt
+    return _Answer(name, study=result)
 
 # %% ../../nbs/09_studies/08_sweeps.ipynb #77d2edd2
-def _record(
-    parameters: dict[str, Any], answer: Any, folder: Path | None, settings: str
-) -> Point | None:
+def _earlier(path: Path, settings: str) -> Study | None:
+    "The study saved at `path`, if it is whole and is the one that the name promises."
+    with suppress(ValueError, OSError):
+        found = load(path)
+        if isinstance(found, Study):
+            if _file_name(found.problem, settings) == path.name:
+                return found
+    return None
+
+
+def _row(parameters: dict[str, Any], answer: Any, store: _Store) -> Point | None:
     "The row for a worker's answer, or None if the point must be solved again."
     if isinstance(answer, BaseException):
-        return Point(
-            parameters, status="failed", message=f"{type(answer).__name__}: {answer}"
-        )
-    path = None if folder is None else folder / answer.name
-    if path is not None and answer.study is None:
-        with suppress(ValueError, OSError):
-            if (
-                isinstance(earlier := load(path), Study)
-                and _file_name(earlier.problem, settings) == path.name
-            ):
-                return Point.of(parameters, earlier, path, resumed=True)
-        return None
-    if "interrupted" in (answer.study.bound.status, answer.study.design.status):
-        raise KeyboardInterrupt
+        message = f"{type(answer).__name__}: {answer}"
+        return Point(parameters, status="failed", message=message)
+    if store.folder is None:
+        return Point.of(parameters, answer.study, path=None, resumed=False)
+    path = store.folder / answer.name
+    if answer.study is None:
+        earlier = _earlier(path, store.settings)
+        if earlier is None:
+            return None
+        return Point.of(parameters, earlier, path, resumed=True)
     try:
-        if path is not None:
-            save(answer.study, path)
+        save(answer.study, path)
     except (ValueError, TypeError, OSError) as error:
         warnings.warn(
-            f"The point {parameters} could not be saved, and is kept in memory: {error}",
-            stacklevel=3,
+            f"The point {parameters} could not be saved, and is kept in memory: "
+            f"{error}",
+            stacklevel=4,
         )
         path = None
     return Point.of(parameters, answer.study, path, resumed=False)
 
-# %% ../../nbs/09_studies/08_sweeps.ipynb #59b3d84f
+# %% ../../nbs/09_studies/08_sweeps.ipynb #0de74426
+_CLOCK_INTERVAL = 1.0  # seconds between looks at the time limit
+
+
+def _run(
+    make: Callable[..., AnyProblem],
+    points: list[dict[str, Any]],
+    options: dict[str, Any],
+    store: _Store,
+    pool: Workers,
+    monitor: Monitor,
+) -> list[Point]:
+    "A row for each point. Those that Ctrl-C or the clock cut off stay unfinished."
+
+    def submit(k: int, saved: frozenset[str]) -> None:
+        build = partial(make, **points[k])
+        local = pool.executor is None
+        pool.submit(k, partial(_solve, build, options, store.settings, saved, local))
+
+    rows = [Point(point) for point in points]
+    done = 0
+    with suppress(KeyboardInterrupt, OutOfTime):
+        for k in range(len(points)):
+            submit(k, store.saved)
+        while done < len(points):
+            monitor.check()
+            finished = pool.next(timeout=min(monitor.remaining, _CLOCK_INTERVAL))
+            if finished is None:
+                continue
+            k, answer = finished
+            row = _row(points[k], answer, store)
+            if row is None:
+                submit(k, saved=frozenset())
+                continue
+            rows[k] = row
+            done += 1
+            monitor.report(note=f"{done} of {len(points)} points")
+    return rows
+
+# %% ../../nbs/09_studies/08_sweeps.ipynb #55869e10
 def sweep(
     make: Callable[..., AnyProblem],
     parameters: Mapping[str, Iterable[Any]] | Sequence[Mapping[str, Any]],
@@ -212,64 +290,31 @@ def sweep(
     progress: Reporter = True,
     **options: Any,
 ) -> Sweep:
-    """A study of make(**point) at each point: every combination of {"name": values, ...}, or a list of points.
+    """A study of make(**point) at each point.
 
-    With `folder`, each point is saved as it ends, and a rerun reuses those of the same problem and settings.
-    Points run in `workers` local processes (by default one for each core; 0 stays in this process), or on `executor`,
-    a Dask Client or a concurrent.futures executor. A point that fails is marked in the table, and the rest go on.
-    Ctrl-C or `time_limit` returns the points finished so far. `point_time_limit` and `options` go to `study`.
+    The points are every combination of {"name": values, ...}, or a list of
+    dictionaries. With `folder`, each is saved as it ends, and a rerun reuses those of
+    the same problem and settings. They run in `workers` local processes (by default
+    one for each core; 0 stays in this process), or on `executor`, a Dask Client or a
+    concurrent.futures executor. A point that fails is marked in the table, and the
+    rest go on. Ctrl-C or `time_limit` returns the points finished so far.
+    `point_time_limit` and `options`, such as `gap`, go to `study`.
     """
-    points, options = (
-        _points(make, parameters),
-        options | {"time_limit": point_time_limit},
-    )
-    _check(options)
-    rows, left = [Point(point) for point in points], len(points)
+    points = _points(parameters)
+    _check_make(make, points[0])
+    options["time_limit"] = point_time_limit
+    _check_options(options)
     with (
-        Workers(left, workers, executor) as pool,
+        Workers(len(points), workers, executor) as pool,
         Monitor("sweep", time_limit, progress) as monitor,
     ):
-        home, settings, saved = None, "", frozenset[str]()
-        if folder is not None:
-            (home := Path(folder).expanduser().resolve()).mkdir(
-                parents=True, exist_ok=True
-            )
-            tempfile.TemporaryFile(dir=home).close()  # find out now if it is read-only
-            settings, saved = (
-                _describe(options),
-                frozenset(path.name for path in home.glob("point-*.npz")),
-            )
-
-        def submit(k: int, saved: frozenset[str]) -> None:
-            pool.submit(
-                k,
-                partial(
-                    _solve,
-                    partial(make, **points[k]),
-                    options,
-                    settings,
-                    saved,
-                    executor is None,
-                ),
-            )
-
-        with suppress(KeyboardInterrupt, OutOfTime):
-            for k in range(left):
-                submit(k, saved)
-            while left:
-                monitor.check()
-                if (finished := pool.next(timeout=min(monitor.remaining, 1))) is None:
-                    continue
-                k, answer = finished
-                if (row := _record(points[k], answer, home, settings)) is None:
-                    submit(k, frozenset())
-                    continue
-                rows[k], left = row, left - 1
-                monitor.report(note=f"{len(rows) - left} of {len(rows)} points")
-    if failed := [row for row in rows if row.status == "failed"]:
-        first = f"{failed[0].parameters}: {failed[0].message}"
+        store = _open_store(folder, options)
+        rows = _run(make, points, options, store, pool, monitor)
+    failed = [row for row in rows if row.status == "failed"]
+    if failed:
         warnings.warn(
-            f"{len(failed)} of {len(rows)} points failed, the first at {first}",
+            f"{len(failed)} of {len(rows)} points failed, "
+            f"the first at {failed[0].parameters}: {failed[0].message}",
             stacklevel=2,
         )
     return Sweep(tuple(rows))
