@@ -1,10 +1,11 @@
-"""Run notebooks in a fresh kernel and store their outputs: python -m tools.notebooks NOTEBOOK..."""
+"""Run notebooks, each in a fresh kernel, and store their outputs.
+
+python -m tools.notebooks [NOTEBOOK ...]
+"""
 
 import argparse
 import copy
-import os
 import re
-import sys
 from decimal import Decimal
 from pathlib import Path
 
@@ -12,17 +13,19 @@ import nbformat
 from nbclient import NotebookClient
 from nbformat import NotebookNode
 
-from tools import NBS
+from tools import NBS, kernels
+from tools.kernels import ONE_THREAD
 
-ONE_THREAD = dict.fromkeys(
-    ["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"], "1"
-)
 WIDGET = "application/vnd.jupyter.widget-view+json"
-RELATIVE, ROUND_OFF = 1e-3, 1e-9
+CELL_SECONDS = 1200  # a chapter's cell that takes longer has hung
+RELATIVE = 1e-3  # how far a printed number may move from machine to machine
+ROUND_OFF = 1e-9  # a number below this is noise
 NUMBER = re.compile(r"([-+]?(?:\d+\.\d*|\.\d+|\d+)(?:e[-+]?\d+)?)")
+VARIES = re.compile(r"^# ?\| *varies: *true", re.MULTILINE)
 DEBRIS = {
     "a local path": re.compile(
-        r"(?<![\w.])/(?:home|Users|root|tmp|work|var|opt|usr)/\w|\b[A-Z]:\\\w|site-packages"
+        r"(?<![\w.])/(?:home|Users|root|tmp|work|var|opt|usr)/\w"
+        r"|\b[A-Z]:\\\w|site-packages"
     ),
     "a progress bar": re.compile(r"\r|\x1b\[|\d+%\||(?:it|steps)/s[\],]"),
     "a memory address": re.compile(r" at 0x[0-9a-f]+"),
@@ -31,14 +34,13 @@ DEBRIS = {
 
 def all_notebooks() -> list[Path]:
     "Every notebook of the book."
-    return sorted(
-        path for path in NBS.rglob("*.ipynb") if ".ipynb_checkpoints" not in path.parts
-    )
+    found = NBS.rglob("*.ipynb")
+    return sorted(path for path in found if ".ipynb_checkpoints" not in path.parts)
 
 
 def is_benchmark(path: Path) -> bool:
-    "Benchmarks need a quiet machine, all its threads and much time, so the tests do not run them."
-    return path.parent.name.endswith("benchmarks")
+    "Benchmarks need a quiet machine and much time, so the tests do not run them."
+    return path.parent.name.endswith("benchmarks") and path.stem != "00_overview"
 
 
 def read(path: Path) -> NotebookNode:
@@ -46,45 +48,37 @@ def read(path: Path) -> NotebookNode:
     return nbformat.read(path, as_version=4)
 
 
-def title(path: Path) -> str:
-    "The heading with which the notebook starts."
-    return read(path).cells[0].source.partition("\n")[0].removeprefix("# ")
-
-
 def execute(path: Path) -> NotebookNode:
-    "The notebook after a run from top to bottom in a fresh kernel, less all that changes from run to run."
-    notebook = read(path)
-    commands = os.pathsep.join(
-        [str(Path(sys.executable).parent), os.environ.get("PATH", "")]
-    )
-    environment = (
-        os.environ
-        | {"TQDM_DISABLE": "1", "PATH": commands}
-        | ({} if is_benchmark(path) else ONE_THREAD)
-    )
-    NotebookClient(
-        notebook,
-        timeout=None if is_benchmark(path) else 1200,
+    "The notebook after a run from top to bottom in a fresh kernel, cleaned."
+    client = NotebookClient(
+        read(path),
         record_timing=False,
         coalesce_streams=True,
         store_widget_state=False,
         extra_arguments=["--log-level=ERROR"],
         resources={"metadata": {"path": str(path.parent)}},
-    ).execute(env=environment)
-    return cleaned(notebook)
+    )
+    environment = kernels.environment()
+    if not is_benchmark(path):
+        environment |= ONE_THREAD
+        client.timeout = CELL_SECONDS
+        if kernels.CAN_FORK:
+            client.kernel_manager_class = kernels.ForkingManager
+    return cleaned(client.execute(env=environment))
 
 
 def cleaned(notebook: NotebookNode) -> NotebookNode:
-    "A copy with no execution counts, no kernel details and no links to live widgets, whose still pictures remain."
+    "A copy with no execution counts, kernel details or links to live widgets."
     notebook = copy.deepcopy(notebook)
     notebook.metadata = {"kernelspec": notebook.metadata["kernelspec"]}
     for cell in notebook.cells:
-        if cell.cell_type == "code":
-            cell.execution_count = None
-            for output in cell.outputs:
-                output.get("data", {}).pop(WIDGET, None)
-                if "execution_count" in output:
-                    output.execution_count = None
+        if cell.cell_type != "code":
+            continue
+        cell.execution_count = None
+        for output in cell.outputs:
+            output.get("data", {}).pop(WIDGET, None)
+            if "execution_count" in output:
+                output.execution_count = None
     return notebook
 
 
@@ -97,10 +91,9 @@ def text_of(cell: NotebookNode) -> str:
     texts = []
     for output in cell.get("outputs", []):
         if not _is_figure(output):
-            texts += [
-                output.get("text", ""),
-                *(str(shown) for _, shown in sorted(output.get("data", {}).items())),
-            ]
+            data = output.get("data", {})
+            texts.append(output.get("text", ""))
+            texts.extend(str(data[kind]) for kind in sorted(data))
     return "\n".join(texts)
 
 
@@ -109,42 +102,42 @@ def figures_in(cell: NotebookNode) -> int:
     return sum(map(_is_figure, cell.get("outputs", [])))
 
 
+def _last_digit(number: str) -> float:
+    "How far rounding may move a number as it is printed. A count may not move."
+    if number.lstrip("+-").isdigit():
+        return 0.0
+    exponent = Decimal(number).as_tuple().exponent
+    return float(f"1.01e{exponent}")
+
+
 def _same_number(stored: str, fresh: str) -> bool:
-    "Rounding may move the last digit shown, unless the number is a count."
-    last_digit = (
-        0.0
-        if stored.lstrip("+-").isdigit()
-        else float(f"1.01e{Decimal(stored).as_tuple().exponent}")
-    )
-    a, b = float(stored), float(fresh)
-    return a == b or abs(a - b) <= max(RELATIVE * abs(a), last_digit, ROUND_OFF)
+    old, new = float(stored), float(fresh)
+    allowed = max(RELATIVE * abs(old), _last_digit(stored), ROUND_OFF)
+    return old == new or abs(old - new) <= allowed
+
+
+def _words(text: str) -> list[str]:
+    "What stands between the numbers, less the white space."
+    return ["".join(piece.split()) for piece in NUMBER.split(text)[::2]]
 
 
 def same_text(stored: str, fresh: str) -> bool:
-    "Whether two outputs have the same words, and numbers that agree to `RELATIVE` or to their last digit."
-    old, new = NUMBER.split(stored), NUMBER.split(fresh)
-    return (
-        len(old) == len(new)
-        and all(
-            "".join(a.split()) == "".join(b.split()) for a, b in zip(old[::2], new[::2])
-        )
-        and all(map(_same_number, old[1::2], new[1::2]))
-    )
+    "Whether two outputs have the same words, and nearly the same numbers."
+    if _words(stored) != _words(fresh):
+        return False
+    return all(map(_same_number, NUMBER.findall(stored), NUMBER.findall(fresh)))
 
 
 def differences(stored: NotebookNode, fresh: NotebookNode) -> list[str]:
-    "How the stored outputs differ from fresh ones. The text of a cell marked `#| varies: true` may differ."
+    "How stored outputs differ from fresh ones, but for the text of cells that vary."
     faults = []
     for number, (old, new) in enumerate(zip(stored.cells, fresh.cells, strict=True), 1):
-        if figures_in(old) != figures_in(new):
-            faults.append(
-                f"Cell {number} stores {figures_in(old)} figure(s), but draws {figures_in(new)}."
-            )
-        varies = re.search(r"^# ?\| *varies: *true", old.source, re.MULTILINE)
-        if not varies and not same_text(text_of(old), text_of(new)):
-            faults.append(
-                f"Cell {number} stores\n{text_of(old)}\nbut prints\n{text_of(new)}"
-            )
+        kept, drawn = figures_in(old), figures_in(new)
+        if kept != drawn:
+            faults.append(f"Cell {number} stores {kept} figure(s), but draws {drawn}.")
+        was, now = text_of(old), text_of(new)
+        if not VARIES.search(old.source) and not same_text(was, now):
+            faults.append(f"Cell {number} stores\n{was}\nbut prints\n{now}")
     return faults
 
 
@@ -165,9 +158,8 @@ def main() -> None:
     parser.add_argument(
         "notebooks", nargs="*", type=Path, help="by default, all but the benchmarks"
     )
-    for path in parser.parse_args().notebooks or [
-        path for path in all_notebooks() if not is_benchmark(path)
-    ]:
+    chapters = [path for path in all_notebooks() if not is_benchmark(path)]
+    for path in parser.parse_args().notebooks or chapters:
         print(path, flush=True)
         nbformat.write(execute(path.resolve()), path)
 
