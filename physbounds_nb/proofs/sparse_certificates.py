@@ -182,10 +182,7 @@ def margin(form: Lagrangian, c: Array, shift: Array) -> Array | None:
         scale[np.argsort(p.order)],
         np.zeros(c.size),
     )
-    for front, (rows, _) in zip(
-        p.fronts, p.rows
-    ):  # the most products in any entry that a term adds to
-        count[front.terms] = ((rows != 0) * np.count_nonzero(rows, axis=0)).max(axis=1)
+    count = p.crowding(c != 0)
     gamma = (
         rounding_unit(p.dtype) * (2 * count + 8) + EPS * (form.kind == "worst").sum()
     )

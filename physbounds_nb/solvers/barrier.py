@@ -14,8 +14,9 @@ import numpy as np
 import scipy.linalg as sla
 import scipy.sparse as sp
 
-from ..numerics.fronts import Factor, Products, by_front, factor
+from ..numerics.fronts import Factor, Products, factor
 from ..numerics.inputs import Array, Matrix
+from .determinants import gram, traces
 
 MODES = 32  # the softest modes of Z, which are followed one by one
 _EXACT, _RANDOM = (
@@ -74,7 +75,7 @@ class Barrier:
     def gradient(self, point: Point) -> Array:
         "The derivative of φ with respect to every variable."
         pull, u = (
-            ((point.factor.traces() - point.cushioned.traces()) @ self.T).real,
+            ((traces(point.factor) - traces(point.cushioned)) @ self.T).real,
             point.u,
         )
         return (
@@ -189,7 +190,7 @@ def model(
         barrier.quadratic
     ):  # t follows the other variables, and holds the last pivot still
         slope, packed = slope - barrier.mu * packed[:, 0], packed[:, 1:]
-    H = point.factor.gram(by_front(p, sp.csr_array(T)), probes, m, step)
+    H = gram(point.factor, T, probes, step)
     H -= counted @ counted.T
     H += packed @ packed.T
     curvature = (
