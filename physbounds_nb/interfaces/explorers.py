@@ -9,6 +9,7 @@ __all__ = ['Explorer', 'slider', 'describe', 'explore_history', 'explore_tradeof
 import html
 import io
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -19,19 +20,26 @@ from ..problems.metrics import Constraint
 from ..problems.scenarios import AnyProblem
 from ..proofs.bound import outward
 from ..studies.bracket import Study
-from ..studies.plots import draw_convergence, draw_design, draw_field
+from physbounds_nb.studies.plots import (
+    caveat,
+    draw_convergence,
+    draw_design,
+    draw_field,
+    literal,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 # %% ../../nbs/11_interfaces/04_explorers.ipynb #1bdf3255
 class Explorer:
-    "Controls over a figure. `controls` holds the ipywidgets by name, and `widget` is the whole."
+    "Controls over a figure. `controls` has the ipywidgets by name, `widget` the whole."
 
     def __init__(self, controls: dict[str, Any], *others: Any) -> None:
         import ipywidgets as widgets
 
-        self.controls, self.caption = controls, ""
+        self.controls = controls
+        self.caption = ""
         self.status = widgets.HTML()
         self.image = widgets.Image(
             format="png", layout={"max_width": "100%", "width": "1100px"}
@@ -55,11 +63,8 @@ class Explorer:
         from matplotlib.figure import Figure
 
         figure = Figure(figsize=(12, 3.6), dpi=85, layout="constrained")
-        axes = (
-            figure.subplots(1, 3, width_ratios=(1, 1, 1.4))
-            if problem.view
-            else figure.subplots(1, 2)
-        )
+        widths = [1, 1, 1.4] if problem.view else [1, 1]
+        axes = figure.subplots(1, len(widths), width_ratios=widths)
         chart(axes[0])
         if theta is None:
             for ax in axes[1:]:
@@ -69,8 +74,10 @@ class Explorer:
             if problem.view:
                 draw_field(axes[2], problem.view(theta))
         figure.suptitle(caption, parse_math=False)
-        figure.savefig(picture := io.BytesIO(), format="png", dpi="figure")
-        self.image.value, self.caption = picture.getvalue(), caption
+        picture = io.BytesIO()
+        figure.savefig(picture, format="png", dpi="figure")
+        self.image.value = picture.getvalue()
+        self.caption = caption
 
     def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
         still = {"image/png": bytes(self.image.value), "text/plain": repr(self)}
@@ -108,14 +115,15 @@ def _stepper(
 def describe(result: Study) -> str:
     "The bound and the design, in a few words."
     bound, design = result.bound, result.design
+    warning = f" ({caveat(bound)})" if caveat(bound) else ""
     if bound.status == "infeasible":
-        return "no design can meet the constraints"
-    found = (
-        f"design {design.value:.4g}" if design.feasible else "no feasible design found"
-    )
+        return f"no design can meet the constraints{warning}"
+    found = "no feasible design found"
+    if design.feasible:
+        found = f"design {design.value:.4g}"
     if np.isinf(bound.value):
         return f"no finite bound, {found}"
-    return f"bound {outward(bound.value, result.problem.sense, 4)}{'' if bound.certified else ' (not proved)'}, {found}"
+    return f"bound {outward(bound.value, result.problem.sense, 4)}{warning}, {found}"
 
 # %% ../../nbs/11_interfaces/04_explorers.ipynb #c2be4b39
 def _draw_step(ax: "Axes", result: Study | Design, step: int) -> None:
@@ -129,66 +137,66 @@ def _draw_step(ax: "Axes", result: Study | Design, step: int) -> None:
 
 
 def explore_history(result: Study | Design) -> Explorer:
-    "A slider that steps through the search for a design, and shows θ and the field on the way. For Jupyter."
+    "A slider through the search for a design, with θ and the field. For Jupyter."
     if not isinstance(result, Study | Design):
         raise TypeError(
-            f"result must be a Study or a Design, not {type(result).__name__}. Call study or design first."
+            f"result must be a Study or a Design, not {type(result).__name__}. "
+            "Call study or design first."
         )
     design = result.design if isinstance(result, Study) else result
     steps = design.snapshot_steps
 
     def show(explorer: Explorer, k: int) -> None:
-        caption = (
-            f"step {steps[k]} of {steps[-1]}: value {design.history[steps[k]]:.4g}"
-        )
-        explorer.draw(
-            lambda ax: _draw_step(ax, result, steps[k]),
-            design.problem,
-            design.snapshots[k],
-            caption,
-        )
+        step = steps[k]
+        caption = f"step {step} of {steps[-1]}: value {design.history[step]:.4g}"
+        chart = partial(_draw_step, result=result, step=step)
+        explorer.draw(chart, design.problem, design.snapshots[k], caption)
 
     return _stepper("step", [str(step) for step in steps], len(steps) - 1, show)
 
 # %% ../../nbs/11_interfaces/04_explorers.ipynb #354b787c
 def _level(result: Study) -> float:
-    constraints = (
-        getattr(result.problem, "constraints", ()) if isinstance(result, Study) else ()
+    if isinstance(result, Study):
+        constraints = getattr(result.problem, "constraints", ())
+        if constraints and isinstance(constraints[-1], Constraint):
+            return constraints[-1].level
+    raise TypeError(
+        "studies must be a list of studies under a constraint `metric >= level`, "
+        "as tradeoff returns."
     )
-    if not constraints or not isinstance(constraints[-1], Constraint):
-        raise TypeError(
-            "studies must be a list of studies under a constraint `metric >= level`, as tradeoff returns."
-        )
-    return constraints[-1].level
+
+
+def _draw_curves(ax: "Axes", points: list[Study]) -> None:
+    levels = [_level(point) for point in points]
+    bounds = [p.bound.value if p.bound.certified else np.nan for p in points]
+    designs = [p.design.value if p.design.feasible else np.nan for p in points]
+    ax.plot(levels, bounds, ".-", color="C3", label="bound")
+    ax.plot(levels, designs, "o", color="C0", label="designs")
+    ax.legend()
 
 
 def explore_tradeoff(
     studies: Iterable[Study], *, level: str = "level", value: str = "value"
 ) -> Explorer:
-    "A slider that walks along the studies of a `tradeoff`. `level` and `value` name the two axes. For Jupyter."
+    """A slider that walks along the studies of a `tradeoff`. For Jupyter.
+
+    `level` and `value` name the two axes.
+    """
     points = sorted(studies if isinstance(studies, Iterable) else [studies], key=_level)
     if not points:
         raise ValueError("studies is empty. Give tradeoff at least one level.")
-    levels = [_level(point) for point in points]
-    bounds = [
-        point.bound.value if point.bound.certified else np.nan for point in points
-    ]
-    designs = [
-        point.design.value if point.design.feasible else np.nan for point in points
-    ]
+    labels = [f"{_level(point):.4g}" for point in points]
 
     def show(explorer: Explorer, k: int) -> None:
-        def chart(ax: "Axes") -> None:
-            ax.plot(levels, bounds, ".-", color="C3", label="bound")
-            ax.plot(levels, designs, "o", color="C0", label="designs")
-            ax.axvline(levels[k], color="0.6", linestyle="--", zorder=0)
-            ax.set(xlabel=level, ylabel=value, title="trade-off")
-            ax.legend()
-
         point = points[k]
-        theta = point.design.theta if point.design.feasible else None
-        explorer.draw(
-            chart, point.problem, theta, f"{level} {levels[k]:.4g}: {describe(point)}"
-        )
 
-    return _stepper(level, [f"{x:.4g}" for x in levels], len(points) // 2, show)
+        def chart(ax: "Axes") -> None:
+            _draw_curves(ax, points)
+            ax.axvline(_level(point), color="0.6", linestyle="--", zorder=0)
+            ax.set(xlabel=literal(level), ylabel=literal(value), title="trade-off")
+
+        theta = point.design.theta if point.design.feasible else None
+        caption = f"{level} {labels[k]}: {describe(point)}"
+        explorer.draw(chart, point.problem, theta, caption)
+
+    return _stepper(level, labels, len(points) // 2, show)

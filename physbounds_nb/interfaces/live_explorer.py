@@ -13,6 +13,7 @@ import threading
 import time
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
 from typing import Any
 
 from .explorers import Explorer, describe, slider
@@ -26,19 +27,18 @@ def _label(value: Any) -> str:
     return f"{value:g}" if isinstance(value, float) else str(value)
 
 
+def _is_number(value: Any) -> bool:
+    return isinstance(value, numbers.Real) and not isinstance(value, bool)
+
+
 def _control(name: str, values: list[Any], default: Any) -> Any:
     import ipywidgets as widgets
 
-    numeric = all(
-        isinstance(value, numbers.Real) and not isinstance(value, bool)
-        for value in values
-    )
+    numeric = all(map(_is_number, values))
     labels = [_label(value) for value in values]
-    start = (
-        labels.index(_label(default))
-        if _label(default) in labels
-        else (len(values) - 1) // 2 * numeric
-    )
+    start = (len(values) - 1) // 2 if numeric else 0
+    if _label(default) in labels:
+        start = labels.index(_label(default))
     if numeric:
         return slider(name, labels, start)
     style = {"description_width": "80px", "button_width": "auto"}
@@ -50,9 +50,19 @@ def _control(name: str, values: list[Any], default: Any) -> Any:
         layout={"display": "flex"},
     )
 
-# %% ../../nbs/11_interfaces/05_live_explorer.ipynb #11b71b8a
+# %% ../../nbs/11_interfaces/05_live_explorer.ipynb #43955259
+_REFRESH = 0.1  # the least time between two reports, in seconds
+_USUAL_STEPS = {"bound": 10, "design": 150}  # by then a half is half full
+
+
+def _share_done(progress: Progress) -> float:
+    half = "design" if progress.task == "design" else "bound"
+    start = 0.5 if half == "design" else 0.0
+    return start + 0.5 * progress.step / (progress.step + _USUAL_STEPS[half])
+
+# %% ../../nbs/11_interfaces/05_live_explorer.ipynb #307868cc
 class LiveExplorer(Explorer):
-    "An explorer that studies the problem for each setting of its controls. `result` is the study on show."
+    "Studies the problem for each setting of its controls. `result` is that on show."
 
     def __init__(
         self,
@@ -62,10 +72,8 @@ class LiveExplorer(Explorer):
     ) -> None:
         import ipywidgets as widgets
 
-        defaults = {
-            name: p.default
-            for name, p in inspect.signature(make_problem).parameters.items()
-        }
+        parameters = inspect.signature(make_problem).parameters
+        defaults = {name: parameters[name].default for name in parameters}
         controls = {
             name: _control(name, values, defaults.get(name))
             for name, values in choices.items()
@@ -73,32 +81,23 @@ class LiveExplorer(Explorer):
         self.bar = widgets.FloatProgress(
             value=1, max=1, description="progress", style={"description_width": "80px"}
         )
-        self.stop_button = widgets.Button(
-            description="Stop", icon="stop", disabled=True
-        )
-        self.solve_button = widgets.Button(
-            description="Solve again", icon="play", disabled=True
-        )
-        super().__init__(
-            controls, widgets.HBox([self.bar, self.stop_button, self.solve_button])
-        )
-        self._make_problem, self._choices, self._options = (
-            make_problem,
-            choices,
-            options,
-        )
+        self.stop_button = widgets.Button(description="Stop", icon="stop")
+        self.solve_button = widgets.Button(description="Solve again", icon="play")
+        buttons = widgets.HBox([self.bar, self.stop_button, self.solve_button])
+        super().__init__(controls, buttons)
+        self._make_problem = make_problem
+        self._choices = choices
+        self._options = options
         self._finished: dict[tuple[int, ...], Study] = {}
-        self._worker, self._stop, self._reported = (
-            ThreadPoolExecutor(1),
-            threading.Event(),
-            0.0,
-        )
+        self._worker = ThreadPoolExecutor(1)
+        self._stop = threading.Event()
+        self._reported = 0.0
         self._job: Future[None] | None = None
-        # The first study runs here, so that a mistake raises its error and the still picture has something to show.
-        self._show(
-            self._place(),
-            study(make_problem(**self._settings(self._place())), **options),
-        )
+
+        # The first study runs here, so that a mistake raises its error,
+        # and the still picture has something to show.
+        place = self._place()
+        self._show(place, study(make_problem(**self._settings(place)), **options))
         for control in controls.values():
             control.observe(self._start, "index")
         self.solve_button.on_click(self._start)
@@ -120,7 +119,8 @@ class LiveExplorer(Explorer):
         }
 
     def _start(self, event: object) -> None:
-        previous, self._stop = self._stop, threading.Event()
+        previous = self._stop
+        self._stop = threading.Event()
         previous.set()
         self._job = self._worker.submit(self._solve, self._place(), self._stop)
 
@@ -132,79 +132,71 @@ class LiveExplorer(Explorer):
 
         if stop is not self._stop:  # the controls have moved on
             return
-        self.bar.value, self.bar.bar_style = 0, "info"
-        self.stop_button.disabled, self.solve_button.disabled = False, True
-        self.say("Setting up the problem…")
+        self.bar.value = 0
+        self._enter("info", "Setting up the problem…")
         try:
-            options: dict[str, Any] = {**self._options, "progress": report}
-            result = self._finished.get(place) or study(
-                self._make_problem(**self._settings(place)), **options
-            )
+            result = self._finished.get(place)
+            if result is None:
+                options: dict[str, Any] = self._options | {"progress": report}
+                result = study(self._make_problem(**self._settings(place)), **options)
             if stop is self._stop:
                 self._show(place, result)
-        except (
-            Exception,
-            KeyboardInterrupt,
-        ) as error:  # raised in this thread, it would reach nobody
-            self._rest(
-                f"No result for these settings. {str(error) or 'The work was stopped.'}",
-                "danger",
-            )
+        except (Exception, KeyboardInterrupt) as error:
+            # Raised in this thread, it would reach nobody.
+            cause = str(error) or "The work was stopped."
+            self.bar.value = 1
+            self._enter("danger", f"No result for these settings. {cause}")
 
     def _report(self, progress: Progress) -> None:
-        if time.monotonic() - self._reported < 0.1:
+        if time.monotonic() - self._reported < _REFRESH:
             return
-        self._reported, designing = time.monotonic(), progress.task == "design"
-        share = progress.step / (progress.step + (150 if designing else 10))
-        self.bar.value = max(self.bar.value, (designing + share) / 2)
+        self._reported = time.monotonic()
+        self.bar.value = max(self.bar.value, _share_done(progress))
         best = "" if math.isnan(progress.value) else f", {progress.value:.5g} so far"
         self.say(f"Working on the {progress.task}: step {progress.step}{best}")
 
     def _show(self, place: tuple[int, ...], result: Study) -> None:
         bound, design = result.bound, result.design
-        stopped = "interrupted" in (bound.status, design.status)
-        settings = ", ".join(
-            f"{name} {_label(value)}" for name, value in self._settings(place).items()
-        )
-        caption = f"{settings}: {describe(result)}{' (stopped early)' * stopped}"
-        self.draw(
-            lambda ax: draw_convergence(ax, bound, design),
-            result.problem,
-            design.theta,
-            caption,
-        )
+        settings = self._settings(place)
+        caption = ", ".join(f"{name} {_label(settings[name])}" for name in settings)
+        caption += f": {describe(result)}"
+        if result.interrupted:
+            caption += " (stopped early)"
+        chart = partial(draw_convergence, bound=bound, design=design)
+        self.draw(chart, result.problem, design.theta, caption)
         self.result = result
-        if stopped:
-            self._rest(
-                "Stopped. This is the best proof and the best design so far.", "warning"
-            )
+        if result.interrupted:
+            text = "Stopped. This is the best proof and the best design so far."
+            self._enter("warning", text)
         else:
             self._finished[place] = result
-            self._rest(f"Done. {bound.message} {design.message}", "success")
+            self.bar.value = 1
+            self._enter("success", f"Done. {bound.message} {design.message}")
 
-    def _rest(self, text: str, style: str) -> None:
-        self.bar.value, self.bar.bar_style = (
-            self.bar.value if style == "warning" else 1,
-            style,
-        )
-        self.stop_button.disabled, self.solve_button.disabled = True, style == "success"
+    def _enter(self, state: str, text: str) -> None:
+        "Show a state, named by its colour: info is at work, and success is done."
+        self.bar.bar_style = state
+        self.stop_button.disabled = state != "info"
+        self.solve_button.disabled = state in ("info", "success")
         self.say(text)
 
-# %% ../../nbs/11_interfaces/05_live_explorer.ipynb #8f4f8807
+# %% ../../nbs/11_interfaces/05_live_explorer.ipynb #4184b838
 def explore(
     make_problem: Callable[..., AnyProblem],
     choices: Mapping[str, Iterable[Any]],
     **options: Any,
 ) -> LiveExplorer:
-    """Controls for the arguments of `make_problem`, over the bound, design and field that they give. For Jupyter.
+    """Controls for the arguments of `make_problem`, over their study. For Jupyter.
 
-    `choices` has the values on offer for each argument, as in `{"size": [7, 9, 11]}`. The `options` go to `study`.
-    The work runs in the background, with a progress bar and a button that stops it. The explorer's `result` is the
-    study on show, and its `wait()` returns that study once the work in hand is done.
+    `choices` has the values on offer for each argument, as in `{"size": [7, 9, 11]}`.
+    The `options` go to `study`. The work runs in the background, with a progress bar
+    and a button that stops it. The explorer's `result` is the study on show, and its
+    `wait()` returns that study once the work in hand is done.
     """
     if not callable(make_problem):
         raise TypeError(
-            f"make_problem must be a function that returns a problem, not {type(make_problem).__name__}."
+            "make_problem must be a function that returns a problem, "
+            f"not {type(make_problem).__name__}."
         )
     if not isinstance(choices, Mapping) or not choices:
         raise TypeError(
@@ -212,13 +204,11 @@ def explore(
         )
     lists = {}
     for name, values in choices.items():
-        lists[name] = (
-            []
-            if isinstance(values, str) or not isinstance(values, Iterable)
-            else list(values)
-        )
-        if not lists[name]:
+        if isinstance(values, Iterable) and not isinstance(values, str):
+            lists[name] = list(values)
+        if not lists.get(name):
             raise ValueError(
-                f"choices[{name!r}] must be a list of one value or more, not {values!r}."
+                f"choices[{name!r}] must be a list of one value or more, "
+                f"not {values!r}."
             )
     return LiveExplorer(make_problem, lists, options)

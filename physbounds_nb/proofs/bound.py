@@ -86,7 +86,7 @@ class Bound:
     history: Array = field(default_factory=lambda: np.zeros((0, 2)))
     estimate: float = np.nan
     clique: int = 1  # the most entries that one block of conditions ties together
-    cap = np.inf  # the largest sum of |w|² that the proof covers
+    cap: float = np.inf  # the largest sum of |w|² that the proof covers
 
     @property
     def assumes(self) -> str:

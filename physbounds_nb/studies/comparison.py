@@ -80,7 +80,7 @@ def compare(
             array, subject, values=kind, first_row=first_row or "bottom", **reading
         )
     given = Design.at(subject, theta)
-    if proof is not None and proof.certified and not proof.verify():
+    if proof is not None and (proof.certified or proof.assumes) and not proof.verify():
         raise ValueError(
             "The proof of this bound does not hold. Pass its .problem to prove a new one."
         )

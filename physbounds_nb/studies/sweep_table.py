@@ -13,6 +13,7 @@ import math
 import numbers
 from collections import Counter
 from dataclasses import dataclass, field, fields
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -21,13 +22,23 @@ import numpy as np
 from ..files.archive import PathLike, atomic_write
 from ..numerics.inputs import Array
 from ..proofs.bound import outward
-from .bracket import Study
+from .bracket import Study, why_past
+from .plots import literal
 from .saving import load
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-# %% ../../nbs/09_studies/07_sweep_table.ipynb #9d52fc32
+# %% ../../nbs/09_studies/07_sweep_table.ipynb #6fa63a11
+def _status(study: Study) -> str:
+    if study.bound.status == "infeasible" and study.bound.certified:
+        return "infeasible"
+    if "time_limit" in (study.bound.status, study.design.status):
+        return "time_limit"
+    return "done"
+
+
 @dataclass(frozen=True)
 class Point:
     "One row of a sweep. `resumed` says that it was read from an earlier run."
@@ -43,35 +54,37 @@ class Point:
     resumed: bool = field(default=False, compare=False)
     source: Study | Path | None = field(default=None, compare=False, repr=False)
     sense: int = field(default=1, compare=False, repr=False)
+    assumes: str = ""
 
     @classmethod
     def of(
         cls, parameters: dict[str, Any], study: Study, path: Path | None, resumed: bool
     ) -> "Point":
         "The row of a finished study, which is saved at `path` if there is one."
-        bound, design = study.bound, study.design
-        status = (
-            "time_limit" if "time_limit" in (bound.status, design.status) else "done"
-        )
-        status = (
-            "infeasible" if bound.status == "infeasible" and bound.certified else status
-        )
-        notes = [bound.message, design.message * (not design.feasible)]
-        results = bound.value, design.value, study.gap, bound.certified, design.feasible
+        notes = [study.bound.message]
+        if study.bound.assumes:
+            notes.append(why_past(study))
+        if not study.design.feasible:
+            notes.append(study.design.message)
         return cls(
-            parameters,
-            *results,
-            status,
-            " ".join(filter(None, notes)),
-            resumed,
-            path or study,
-            study.problem.sense,
+            parameters=parameters,
+            bound=study.bound.value,
+            design=study.design.value,
+            gap=study.gap,
+            certified=study.bound.certified,
+            feasible=study.design.feasible,
+            status=_status(study),
+            message=" ".join(filter(None, notes)),
+            resumed=resumed,
+            source=path or study,
+            sense=study.problem.sense,
+            assumes=study.bound.assumes,
         )
 
 
 COLUMNS = [column.name for column in fields(Point) if column.compare][1:]
 
-
+# %% ../../nbs/09_studies/07_sweep_table.ipynb #8cb124d1
 def _column(values: list[Any]) -> Array:
     if all(isinstance(value, numbers.Number | np.bool_) for value in values):
         return np.array(values)
@@ -81,30 +94,62 @@ def _column(values: list[Any]) -> Array:
 def _shown(value: Any) -> str:
     return f"{value:.6g}" if isinstance(value, float | complex) else str(value)
 
-# %% ../../nbs/09_studies/07_sweep_table.ipynb #f89f5793
+
+def _csv_cell(value: Any) -> Any:
+    if value is None or isinstance(value, numbers.Number):
+        return value
+    text = str(value)
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+
+
+def _printed(point: Point) -> list[str]:
+    "The parameters, bound, design, gap and status, as the table prints them."
+    bound = design = gap = "-"
+    if point.source is not None:
+        bound = outward(point.bound, point.sense, 6)
+        design = _shown(point.design) if point.feasible else "none found"
+        if not point.certified:
+            bound += " (conditional)" if point.assumes else " (not proved)"
+        elif point.feasible:
+            gap = f"{point.gap:.3g}"
+    status = point.status
+    if status == "failed":
+        status += f": {point.message}"
+    if point.assumes:
+        status += f"; the bound holds only if {point.assumes}"
+    return [*map(_shown, point.parameters.values()), bound, design, gap, status]
+
+
+def _html_row(cells: list[str], tag: str) -> str:
+    inner = "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in cells)
+    return f"<tr>{inner}</tr>"
+
+# %% ../../nbs/09_studies/07_sweep_table.ipynb #2c42047c
 @dataclass(frozen=True, eq=False, repr=False)
 class Sweep:
-    'A bound and a design at each point. `sweep["bound"]` is a column, and `sweep.study(k)` has row k in full.'
+    """A bound and a design at each point.
+
+    `sweep["bound"]` is a column, and `sweep.study(k)` has row k in full.
+    """
 
     points: tuple[Point, ...]
 
     @property
     def table(self) -> dict[str, Array]:
-        "The columns by name, parameters first. `pandas.DataFrame(sweep.table)` makes a data frame of them."
-        names = self.points[0].parameters
-        parameters = {
-            name: _column([point.parameters[name] for point in self.points])
-            for name in names
-        }
-        return parameters | {
-            name: _column([getattr(point, name) for point in self.points])
-            for name in COLUMNS
-        }
+        "The columns by name, parameters first. `pandas.DataFrame` accepts them."
+        columns = {}
+        for name in self.points[0].parameters:
+            columns[name] = _column([point.parameters[name] for point in self.points])
+        for name in COLUMNS:
+            columns[name] = _column([getattr(point, name) for point in self.points])
+        return columns
 
     def __getitem__(self, name: str) -> Array:
-        if name not in (table := self.table):
+        table = self.table
+        if name not in table:
             raise KeyError(
-                f"There is no column {name!r}. The columns are {', '.join(table)}; rows are in .points."
+                f"There is no column {name!r}. The columns are {', '.join(table)}; "
+                "rows are in .points."
             )
         return table[name]
 
@@ -118,132 +163,107 @@ class Sweep:
 
     def study(self, row: int) -> Study:
         "The whole study of one row, with its proof and its design."
-        if (source := (point := self.points[row]).source) is None:
+        point = self.points[row]
+        if point.source is None:
             raise ValueError(
-                f"Row {row} has no study: its status is {point.status!r}. {point.message}"
+                f"Row {row} has no study: its status is {point.status!r}. "
+                f"{point.message}"
             )
-        return load(source) if isinstance(source, Path) else source
+        return load(point.source) if isinstance(point.source, Path) else point.source
 
     def to_csv(self, path: PathLike) -> None:
         "Write the table, with every digit."
-        table, text = self.table, io.StringIO()
-        csv.writer(text).writerows(
-            [table, *zip(*(column.tolist() for column in table.values()))]
-        )
+        columns = [[name, *values.tolist()] for name, values in self.table.items()]
+        text = io.StringIO()
+        csv.writer(text).writerows(map(_csv_cell, row) for row in zip(*columns))
         with atomic_write(path) as file:
             file.write(text.getvalue().encode())
 
     def plot(self, x: str | None = None) -> "Figure":
-        "Proved bounds and feasible designs against the parameter `x`, with a colour for each setting of the others."
+        """Proved bounds and feasible designs against the parameter `x`.
+
+        Each setting of the other parameters has a colour.
+        """
         names = list(self.points[0].parameters)
-        if x is not None and x not in names:
+        if x is None:
+            x = max(names, key=lambda name: len(set(map(_shown, self[name]))))
+        if x not in names:
             raise ValueError(
                 f"x must be one of the parameters, {', '.join(names)}, not {x!r}."
             )
-        return _plot(
-            self, x or max(names, key=lambda name: len(set(map(_shown, self[name]))))
-        )
+        return _plot(self.points, x)
 
     def _cells(self) -> list[list[str]]:
-        rows = [[*self.points[0].parameters, "bound", "design", "gap", "status"]]
-        for point in self.points:
-            results = ["-", "-"]
-            if point.source is not None:
-                results[0] = outward(point.bound, point.sense, 6) + (
-                    "" if point.certified else " (not proved)"
-                )
-                results[1] = _shown(point.design) if point.feasible else "none found"
-            gap = f"{point.gap:.3g}" if point.certified and point.feasible else "-"
-            status = point.status + f": {point.message}" * (point.status == "failed")
-            rows.append(
-                [*map(_shown, point.parameters.values()), *results, gap, status]
-            )
-        return rows
+        header = [*self.points[0].parameters, "bound", "design", "gap", "status"]
+        return [header, *map(_printed, self.points)]
 
     def _caption(self) -> str:
         counts = Counter(point.status for point in self.points)
         counts["from an earlier run"] = sum(point.resumed for point in self.points)
-        return f"Sweep of {len(self)} points: " + ", ".join(
-            f"{n} {what}" for what, n in counts.items() if n
-        )
+        parts = [f"{count} {what}" for what, count in counts.items() if count]
+        return f"Sweep of {len(self)} points: {', '.join(parts)}"
 
     def __repr__(self) -> str:
         rows = self._cells()
-        widths = [max(map(len, column)) for column in zip(*rows)][:-1] + [0]
-        return "\n".join(
-            [self._caption(), *("  ".join(map(str.rjust, row, widths)) for row in rows)]
-        )
+        widths = [max(map(len, column)) for column in zip(*rows)]
+        widths[-1] = 0  # a status may be long, and is not aligned
+        lines = ["  ".join(map(str.rjust, row, widths)) for row in rows]
+        return "\n".join([self._caption(), *lines])
 
     def _repr_html_(self) -> str:
-        rows = [
-            "<tr>"
-            + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in row)
-            + "</tr>"
-            for tag, row in zip(["th", *["td"] * len(self)], self._cells())
-        ]
-        return f"<table><caption>{self._caption()}</caption>{''.join(rows)}</table>"
+        header, *rows = self._cells()
+        body = _html_row(header, "th") + "".join(_html_row(row, "td") for row in rows)
+        return f"<table><caption>{self._caption()}</caption>{body}</table>"
 
-# %% ../../nbs/09_studies/07_sweep_table.ipynb #b684d6e6
-def _plot(sweep: Sweep, x: str) -> "Figure":
+# %% ../../nbs/09_studies/07_sweep_table.ipynb #fa394d07
+def _draw_series(
+    ax: "Axes", along: Array, points: list[Point], colour: str, suffix: str
+) -> None:
+    "One setting of the other parameters. `suffix` names it in the legend."
+    values = np.array([p.bound if np.isfinite(p.bound) else np.nan for p in points])
+    bounds = np.where([point.certified for point in points], values, np.nan)
+    designs = [point.design if point.feasible else np.nan for point in points]
+    draw = partial(ax.plot, color=colour)
+    draw(along, bounds, "s-", markersize=4, label=f"bound{suffix}")
+    draw(along, designs, "o--", markersize=8, fillstyle="none", label=f"design{suffix}")
+    ax.fill_between(along, designs, bounds, color=colour, alpha=0.12, linewidth=0)
+
+    capped = np.array([bool(point.assumes) for point in points])
+    if capped.any():
+        label = f"bound only if the stored field is capped{suffix}"
+        draw(along[capped], values[capped], "d", fillstyle="none", label=label)
+    ruled_out = along[[point.status == "infeasible" for point in points]]
+    if ruled_out.size:
+        near_the_axis = np.full(ruled_out.size, 0.03)
+        label = f"proved infeasible{suffix}"
+        draw(
+            ruled_out,
+            near_the_axis,
+            "x",
+            transform=ax.get_xaxis_transform(),
+            label=label,
+        )
+
+
+def _plot(points: tuple[Point, ...], x: str) -> "Figure":
     import matplotlib.pyplot as plt
 
-    table = sweep.table
-    numeric = table[x].dtype.kind in "iuf"
-    along = table[x] if numeric else np.array([_shown(value) for value in table[x]])
-    bound = np.where(
-        table["certified"] & np.isfinite(table["bound"]), table["bound"], np.nan
-    )
-    design = np.where(table["feasible"], table["design"], np.nan)
-    labels = [
-        "".join(
-            f", {name} = {_shown(value)}"
-            for name, value in point.parameters.items()
-            if name != x
-        )
-        for point in sweep.points
-    ]
+    numeric = _column([point.parameters[x] for point in points]).dtype.kind in "iuf"
+    series: dict[str, list[Point]] = {}
+    for point in points:
+        others = {name: value for name, value in point.parameters.items() if name != x}
+        suffix = "".join(f", {name} = {_shown(others[name])}" for name in others)
+        series.setdefault(literal(suffix), []).append(point)
+
     figure, ax = plt.subplots(figsize=(6, 3.8), dpi=80, layout="constrained")
-    for k, label in enumerate(dict.fromkeys(labels)):
-        rows, colour = np.flatnonzero(np.array(labels) == label), f"C{k % 10}"
-        rows = rows[np.argsort(along[rows])] if numeric else rows
-        ax.plot(
-            along[rows],
-            bound[rows],
-            "s-",
-            color=colour,
-            markersize=4,
-            label="bound" + label,
-        )
-        ax.plot(
-            along[rows],
-            design[rows],
-            "o--",
-            color=colour,
-            markersize=8,
-            fillstyle="none",
-            label="design" + label,
-        )
-        ax.fill_between(
-            along[rows],
-            design[rows],
-            bound[rows],
-            color=colour,
-            alpha=0.12,
-            linewidth=0,
-        )
-        if (ruled_out := rows[table["status"][rows] == "infeasible"]).size:
-            edge: dict[str, Any] = {
-                "transform": ax.get_xaxis_transform(),
-                "label": "proved infeasible" + label,
-            }
-            ax.plot(
-                along[ruled_out],
-                np.full(ruled_out.size, 0.03),
-                "x",
-                color=colour,
-                **edge,
-            )
-    ax.set(xlabel=x, ylabel="value of the metric")
+    for k, (suffix, members) in enumerate(series.items()):
+        if numeric:
+            members.sort(key=lambda point: point.parameters[x])
+            along = [point.parameters[x] for point in members]
+        else:
+            along = [literal(_shown(point.parameters[x])) for point in members]
+        _draw_series(ax, np.array(along), members, f"C{k}", suffix)
+    ax.set(xlabel=literal(x), ylabel="value of the metric")
     ax.legend()
     plt.close(figure)  # or a notebook would show it twice
     return figure

@@ -199,7 +199,7 @@ def _solve(
     if name in saved:
         return _Answer(name, study=None)
     result = study(problem, progress=False, **options)
-    if "interrupted" in (result.bound.status, result.design.status):
+    if result.interrupted:
         raise KeyboardInterrupt
     return _Answer(name, study=result)
 

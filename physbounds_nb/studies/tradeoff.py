@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from ..designs.design import Design
 from ..designs.methods import design
 from ..numerics.inputs import as_vector
 from ..problems.metrics import Metric
@@ -17,34 +18,34 @@ from ..problems.problem import Problem
 from .study import Study, study
 
 # %% ../../nbs/09_studies/03_tradeoff.ipynb #a885e516
+def _is_better(new: Design, old: Design) -> bool:
+    gain = new.problem.sense * (new.value - old.value)
+    return new.feasible and (gain > 0 or not old.feasible)
+
+
 def tradeoff(
     problem: Problem, metric: Metric, levels: Sequence[float], **options: Any
 ) -> list[Study]:
-    "A study of `problem` under `metric >= level` for each level. `options` go to `study`. Ctrl-C returns those done."
-    levels, done, last = as_vector(levels, "levels").tolist(), {}, None
+    """A study of `problem` under `metric >= level` for each level.
+
+    `options` go to `study`. Ctrl-C returns the studies that are done.
+    """
+    levels = as_vector(levels, "levels").tolist()
+    shared = {key: options[key] for key in ("time_limit", "progress") if key in options}
+    done = {}
+    last = None
     for level in sorted(set(levels), reverse=True):
-        result = study(
-            replace(problem, constraints=[*problem.constraints, metric >= level]),
-            **options,
-        )
-        stops = [result.bound.status, result.design.status]
-        if last is not None and "interrupted" not in stops:
-            shared = {
-                name: options[name]
-                for name in ("time_limit", "progress")
-                if name in options
-            }
-            warm = design(result.problem, start=last, **shared)
-            stops.append(warm.status)
-            if warm.feasible and (
-                not result.design.feasible
-                or problem.sense * (warm.value - result.design.value) > 0
-            ):
-                result = replace(result, design=warm)
-        done[level], last = (
-            result,
-            result.design.theta if result.design.feasible else last,
-        )
-        if "interrupted" in stops:
+        constraints = [*problem.constraints, metric >= level]
+        result = study(replace(problem, constraints=constraints), **options)
+        interrupted = result.interrupted
+        if last is not None and not interrupted:
+            polished = design(result.problem, start=last, **shared)
+            interrupted = polished.status == "interrupted"
+            if _is_better(polished, result.design):
+                result = replace(result, design=polished)
+        done[level] = result
+        if interrupted:
             break
+        if result.design.feasible:
+            last = result.design.theta
     return [done[level] for level in levels if level in done]
