@@ -620,6 +620,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                                    'physbounds_nb/files/text_tables.py'),
                                                  'physbounds_nb.files.text_tables.parse_table': ( '10_files/text_tables.html#parse_table',
                                                                                                   'physbounds_nb/files/text_tables.py')},
+            'physbounds_nb.files.units': { 'physbounds_nb.files.units.metres': ( '10_files/units.html#metres',
+                                                                                 'physbounds_nb/files/units.py')},
             'physbounds_nb.interfaces.command_line': { 'physbounds_nb.interfaces.command_line._bound_options': ( '11_interfaces/command_line.html#_bound_options',
                                                                                                                  'physbounds_nb/interfaces/command_line.py'),
                                                        'physbounds_nb.interfaces.command_line._compare_options': ( '11_interfaces/command_line.html#_compare_options',
