@@ -5,8 +5,10 @@
 # %% auto #0
 __all__ = ['Reporter', 'Progress', 'OutOfTime', 'Monitor']
 
-# %% ../../nbs/14_numerics/02_progress.ipynb #8eca1668
+# %% ../../nbs/14_numerics/02_progress.ipynb #4a4424b9
 import math
+import os
+import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -14,10 +16,10 @@ from typing import Self, TypeAlias
 
 from tqdm import tqdm
 
-# %% ../../nbs/14_numerics/02_progress.ipynb #2ae33e61
+# %% ../../nbs/14_numerics/02_progress.ipynb #44712536
 @dataclass(frozen=True)
 class Progress:
-    "One step of a long computation. `value` is the best so far, or NaN if there is none yet."
+    "One step of a long computation. `value` is the best so far, or NaN if none."
 
     task: str
     step: int
@@ -30,9 +32,66 @@ Reporter: TypeAlias = bool | Callable[[Progress], None]
 
 
 class OutOfTime(Exception):
-    "Raised inside a computation whose time limit has passed. It never reaches the user."
+    "Raised inside a computation whose time has run out. It never reaches the user."
 
-# %% ../../nbs/14_numerics/02_progress.ipynb #2a058dbe
+# %% ../../nbs/14_numerics/02_progress.ipynb #922af391
+_QUIET_SECONDS = 1.0  # work that ends sooner shows nothing
+_LONGEST_SILENCE = 600.0  # seconds between lines, so that a long job shows it is alive
+
+
+def _summary(progress: Progress) -> str:
+    value = "" if math.isnan(progress.value) else f"{progress.value:.6g}"
+    return f"{value} {progress.note}".strip()
+
+
+class _Bar:
+    "One line that is redrawn, and erased at the end."
+
+    def __init__(self, task: str) -> None:
+        self.bar = tqdm(desc=task, unit=" steps", delay=_QUIET_SECONDS, leave=False)
+
+    def show(self, progress: Progress) -> None:
+        self.bar.set_postfix_str(_summary(progress), refresh=False)
+        self.bar.update()
+
+    def close(self) -> None:
+        self.bar.close()
+
+# %% ../../nbs/14_numerics/02_progress.ipynb #aacf6f2f
+class _Lines:
+    "Plain lines, ever further apart."
+
+    def __init__(self) -> None:
+        self.due = _QUIET_SECONDS
+        self.unwritten: Progress | None = None
+
+    def show(self, progress: Progress) -> None:
+        if progress.elapsed >= self.due:
+            self._write(progress)
+            self.due = progress.elapsed + min(progress.elapsed, _LONGEST_SILENCE)
+        elif progress.elapsed >= _QUIET_SECONDS:
+            self.unwritten = progress
+
+    def close(self) -> None:
+        if self.unwritten is not None:
+            self._write(self.unwritten)
+
+    def _write(self, progress: Progress) -> None:
+        when = f"{progress.task}: step {progress.step}, {progress.elapsed:.0f} s"
+        line = f"{when}, {_summary(progress)}".removesuffix(", ")
+        print(line, file=sys.stderr, flush=True)
+        self.unwritten = None
+
+
+def _display(task: str) -> _Bar | _Lines | None:
+    "The display that suits stderr."
+    if sys.stderr is None or os.environ.get("TQDM_DISABLE"):
+        return None
+    in_notebook = type(sys.stderr).__module__.startswith("ipykernel")
+    in_terminal = hasattr(sys.stderr, "isatty") and sys.stderr.isatty()
+    return _Bar(task) if in_notebook or in_terminal else _Lines()
+
+# %% ../../nbs/14_numerics/02_progress.ipynb #2f2982c0
 class Monitor:
     "The clock and the progress display of one task. Use it in a `with` block."
 
@@ -41,15 +100,15 @@ class Monitor:
     ) -> None:
         if time_limit is not None and not time_limit >= 0:
             raise ValueError(
-                f"time_limit must be a number of seconds, zero or more, or None, not {time_limit!r}."
+                "time_limit must be a number of seconds, zero or more, or None, "
+                f"not {time_limit!r}."
             )
-        self.task, self.steps, self.started = task, 0, time.perf_counter()
+        self.task = task
+        self.steps = 0
+        self.started = time.perf_counter()
         self.time_limit = math.inf if time_limit is None else time_limit
         self.callback = progress if callable(progress) else None
-        shown = progress and not self.callback
-        self.bar = (
-            tqdm(desc=task, unit=" steps", delay=1, leave=False) if shown else None
-        )
+        self.display = _display(task) if progress and not self.callback else None
 
     @property
     def elapsed(self) -> float:
@@ -69,20 +128,16 @@ class Monitor:
     def report(self, value: float = math.nan, note: str = "") -> None:
         "Show one finished step, then `check` the clock."
         self.steps += 1
+        progress = Progress(self.task, self.steps, float(value), self.elapsed, note)
         if self.callback:
-            self.callback(
-                Progress(self.task, self.steps, float(value), self.elapsed, note)
-            )
-        if self.bar is not None:
-            self.bar.set_postfix_str(
-                ("" if math.isnan(value) else f"{value:.6g} ") + note, refresh=False
-            )
-            self.bar.update()
+            self.callback(progress)
+        if self.display:
+            self.display.show(progress)
         self.check()
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *exception: object) -> None:
-        if self.bar is not None:
-            self.bar.close()
+        if self.display:
+            self.display.close()

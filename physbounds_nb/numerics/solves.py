@@ -26,11 +26,14 @@ class Factorization(Protocol):
     "A factored square matrix A."
 
     def solve(self, b: Array, adjoint: bool = False) -> Array:
-        "The solution of A x = b, or of A* x = b. `b` is a vector or has one column for each right-hand side."
+        "The solution of A x = b, or of A* x = b, for a vector or the columns of `b`."
         ...
 
 
-_SINGULAR = "The physics matrix is singular for this design: it sits on a lossless resonance, or nothing is grounded."
+_SINGULAR = (
+    "The physics matrix is singular for this design: it sits on a lossless resonance, "
+    "or nothing is grounded."
+)
 
 # %% ../../nbs/14_numerics/07_solves.ipynb #4e734aea
 class _DenseLU:
@@ -49,58 +52,64 @@ class _DenseLU:
         )
 
 # %% ../../nbs/14_numerics/07_solves.ipynb #280f1fb1
+_GRID_OPTIONS = {
+    "permc_spec": "MMD_AT_PLUS_A",
+    "diag_pivot_thresh": 0.01,
+    "options": {"SymmetricMode": True},
+    "relax": 2,  # small supernodes and panels suit a short stencil
+    "panel_size": 4,
+}
+_STRONG_PIVOT = 0.02  # of its column's largest entry: twice the threshold above
+_MOST_PIVOTS = 0.99  # the share of the diagonal that must be strong
+_DENSE_COLUMN = 100  # entries; the minimum-degree ordering is slow with such a column
+_ALWAYS_FITS = 100_000  # unknowns
+_FILL = 7.0  # the factors of a plane grid have about this many times n log₂ n entries
+_CACHED_COLUMNS = 16  # right-hand sides that stay in the cache together
+
+
+def _is_like_a_grid(A: Matrix) -> bool:
+    if A.shape[0] == 0 or np.diff(A.indptr).max() >= _DENSE_COLUMN:
+        return False
+    largest = abs(A).max(axis=0).toarray().ravel()
+    strong = abs(A.diagonal()) > _STRONG_PIVOT * largest
+    pattern = A != 0
+    return strong.mean() > _MOST_PIVOTS and (pattern != pattern.T).nnz == 0
+
+
 class _SuperLU:
     def __init__(self, A: Matrix) -> None:
-        n, pattern = A.shape[0], A != 0
-        if n > 100_000:
-            require_memory(
-                7.0 * A.dtype.itemsize * n * np.log2(n),
-                f"Factoring a matrix with {n} unknowns",
-                "Use fewer cells",
-            )
-        options = {}
-        strong = (
-            n
-            and np.mean(abs(A.diagonal()) > 0.02 * abs(A).max(axis=0).toarray().ravel())
-            > 0.99
-        )
-        if strong and np.diff(A.indptr).max() < 100 and (pattern != pattern.T).nnz == 0:
-            options = dict(
-                permc_spec="MMD_AT_PLUS_A",
-                diag_pivot_thresh=0.01,
-                options={"SymmetricMode": True},
-            )
-            options.update(relax=2, panel_size=4)
+        n = A.shape[0]
+        if n > _ALWAYS_FITS:
+            needed = _FILL * n * np.log2(n) * A.dtype.itemsize
+            task = f"Factoring a matrix with {n} unknowns"
+            require_memory(needed, task, "Use fewer cells")
+        options = _GRID_OPTIONS if _is_like_a_grid(A) else {}
         try:
             self.lu = spla.splu(A, **options)
         except RuntimeError as error:
             raise SingularError(_SINGULAR) from error
 
     def solve(self, b: Array, adjoint: bool = False) -> Array:
-        if b.ndim == 2 and b.shape[1] > 16:  # a few columns at a time stay in the cache
-            return np.hstack(
-                [
-                    self.solve(b[:, k : k + 16], adjoint)
-                    for k in range(0, b.shape[1], 16)
-                ]
-            )
-        return self.lu.solve(b, "H" if adjoint else "N")
+        if b.ndim == 1 or b.shape[1] <= _CACHED_COLUMNS:
+            return self.lu.solve(b, "H" if adjoint else "N")
+        cuts = range(_CACHED_COLUMNS, b.shape[1], _CACHED_COLUMNS)
+        return np.hstack([self.solve(part, adjoint) for part in np.hsplit(b, cuts)])
 
 # %% ../../nbs/14_numerics/07_solves.ipynb #ca7d4720
+_WORTH_DISSECTING = 4000  # unknowns; below this SuperLU is done before we have ordered
+_PLANE_STENCIL = 6  # entries in a row: a grid in three dimensions has more
+_ACCURATE = 1e-13  # a backward error that needs no correction
+_CORRECTABLE = 1e-8  # half of the digits, so that one correction restores the rest
+
+
 class _Sparse:
     def __init__(self, A: Matrix, many: bool) -> None:
-        self.A, self.corrections = (
-            sp.csc_array(A, dtype=np.result_type(A.dtype, float)),
-            0,
-        )
-        large = (
-            A.shape[0] > 4000
-            and (many or A.nnz > 6 * A.shape[0])
-            and A.diagonal().all()
-        )
-        self.factors: Factorization = (self._dissect() if large else None) or _SuperLU(
-            self.A
-        )
+        self.A = sp.csc_array(A, dtype=np.result_type(A.dtype, float))
+        self.corrections = 0
+        n = A.shape[0]
+        pays = n > _WORTH_DISSECTING and (many or A.nnz > _PLANE_STENCIL * n)
+        dissected = self._dissect() if pays and A.diagonal().all() else None
+        self.factors: Factorization = dissected or _SuperLU(self.A)
 
     def _dissect(self) -> Multifrontal | None:
         try:
@@ -109,12 +118,12 @@ class _Sparse:
             return None
         b = np.random.default_rng(0).normal(size=self.A.shape[0])
         x = factors.solve(b)
-        error = np.linalg.norm(self.A @ x - b) / np.linalg.norm(
-            abs(self.A) @ abs(x) + abs(b)
-        )
-        if not error < 1e-8:
+        size = np.linalg.norm(abs(self.A) @ abs(x) + abs(b))
+        error = np.linalg.norm(self.A @ x - b) / size
+        if not error < _CORRECTABLE:
             return None
-        self.corrections = int(error > 1e-13)
+        if error > _ACCURATE:
+            self.corrections = 1
         return factors
 
     def solve(self, b: Array, adjoint: bool = False) -> Array:
@@ -122,15 +131,15 @@ class _Sparse:
             return self.solve(b.real, adjoint) + 1j * self.solve(b.imag, adjoint)
         x = self.factors.solve(b, adjoint)
         for _ in range(self.corrections):
-            x += self.factors.solve(
-                b - ((self.A.T @ x.conj()).conj() if adjoint else self.A @ x), adjoint
-            )
+            reached = (self.A.T @ x.conj()).conj() if adjoint else self.A @ x
+            x += self.factors.solve(b - reached, adjoint)
         return x
 
 
 def factorize(A: Matrix, many: bool = False) -> Factorization:
     """Factor a dense or sparse square matrix. Raises `SingularError` if it is singular.
 
-    With `many`, hundreds of solves will follow, and they repay nested dissection even in two dimensions.
+    With `many`, hundreds of solves will follow, and they repay nested dissection even
+    in two dimensions.
     """
     return _Sparse(A, many) if sp.issparse(A) else _DenseLU(A)

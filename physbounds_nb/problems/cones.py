@@ -17,17 +17,20 @@ from .metrics import ConvexConstraint
 
 # %% ../../nbs/02_problems/08_cones.ipynb #10ab1138
 def _symmetric(packed: Any, order: int) -> Any:
-    "The symmetric matrix whose lower triangle is packed by columns, with √2 on the off-diagonal entries."
+    "The matrix whose lower triangle is `packed` by columns, times √2 off the diagonal."
     columns, rows = np.triu_indices(order)
-    weights, k = np.where(rows == columns, 0.5, np.sqrt(0.5)), np.arange(rows.size)
-    places = np.r_[rows * order + columns, columns * order + rows]
-    unpack = sp.csr_array((np.r_[weights, weights], (places, np.r_[k, k])))
-    return (unpack @ packed).reshape((order, order), order="C")
+    weights = np.where(rows == columns, 0.5, np.sqrt(0.5))
+    places = (rows * order + columns, np.arange(rows.size))
+    triangle = (sp.csr_array((weights, places)) @ packed).reshape((order, order), "C")
+    return triangle + triangle.T
 
 
 @dataclass(frozen=True, eq=False)
 class ConicSet:
-    "The y with b - A @ (y, a) in a product of cones, for some a. The cones are counted and ordered as SCS has them."
+    """The y with b - A @ (y, a) in a product of cones, for some a.
+
+    The cones are counted and ordered as SCS has them.
+    """
 
     A: Matrix
     b: Array
@@ -39,71 +42,86 @@ class ConicSet:
     exponential: int
     power: Array
 
+    @property
+    def is_second_order(self) -> bool:
+        "Whether it has only linear conditions and second-order cones."
+        return not (self.semidefinite.size or self.exponential or self.power.size)
+
     def __call__(self, y: Any, scale: Any = 1.0) -> list[Any]:
         "cvxpy constraints which say that y / scale is in the set."
+        return self.in_cones(self.slack(y, scale))
+
+    def slack(self, y: Any, scale: Any = 1.0) -> Any:
+        "The cvxpy expression scale * b - A @ (y, a), with a new variable a."
         import cvxpy as cp
 
+        parts = [y]
         if self.complex:
-            y = cp.hstack(
-                [cp.real(y), cp.imag(y)] if y.is_complex() else [y, np.zeros(y.size)]
-            )
-        extra = self.A.shape[1] - y.size
-        slack = scale * self.b - self.A @ (
-            cp.hstack([y, cp.Variable(extra)]) if extra else y
-        )
-        cones: list[tuple[int, Any]] = [
-            (self.zero, lambda s: s == 0),
-            (self.nonnegative, lambda s: s >= 0),
-        ]
-        cones += [
-            (size, lambda s: cp.norm(s[1:]) <= s[0]) for size in self.second_order
-        ]
-        cones += [
-            (k * (k + 1) // 2, lambda s, k=k: _symmetric(s, k) >> 0)
-            for k in self.semidefinite
-        ]
-        cones += [
-            (3 * self.exponential, lambda s: cp.ExpCone(s[0::3], s[1::3], s[2::3]))
-        ]
-        cones += [
-            (
-                3 * self.power.size,
-                lambda s: cp.PowCone3D(s[0::3], s[1::3], s[2::3], self.power),
-            )
-        ]
-        ends = np.cumsum([size for size, _ in cones])
-        return [
-            make(slack[end - size : end])
-            for (size, make), end in zip(cones, ends)
-            if size
-        ]
+            real = not y.is_complex()
+            parts = [y, np.zeros(y.size)] if real else [cp.real(y), cp.imag(y)]
+        auxiliary = self.A.shape[1] - len(parts) * y.size
+        if auxiliary:
+            parts.append(cp.Variable(auxiliary))
+        return scale * self.b - self.A @ cp.hstack(parts)
+
+    def in_cones(self, slack: Any) -> list[Any]:
+        "cvxpy constraints which say that `slack` is in the product of the cones."
+        import cvxpy as cp
+
+        start = 0
+
+        def take(count: int) -> Any:
+            nonlocal start
+            start += count
+            return slack[start - count : start]
+
+        constraints = []
+        if self.zero:
+            constraints.append(take(self.zero) == 0)
+        if self.nonnegative:
+            constraints.append(take(self.nonnegative) >= 0)
+        for size in self.second_order:
+            s = take(size)
+            constraints.append(cp.norm(s[1:]) <= s[0])
+        for order in self.semidefinite:
+            constraints.append(_symmetric(take(order * (order + 1) // 2), order) >> 0)
+        if self.exponential:
+            s = take(3 * self.exponential)
+            constraints.append(cp.ExpCone(s[0::3], s[1::3], s[2::3]))
+        if self.power.size:
+            s = take(3 * self.power.size)
+            constraints.append(cp.PowCone3D(s[0::3], s[1::3], s[2::3], self.power))
+        return constraints
 
 # %% ../../nbs/02_problems/08_cones.ipynb #47c238be
 def conic_set(constraint: ConvexConstraint, real: bool) -> ConicSet:
     "The set that `constraint` allows for z[where], which is `real` or complex."
-    import cvxpy as cp
-
     if isinstance(constraint.build, ConicSet):
         return constraint.build
+    import cvxpy as cp
+
     k = constraint.where.size
     parts = cp.Variable(k if real else 2 * k)
-    conditions = constraint.constraints(parts if real else parts[:k] + 1j * parts[k:])
-    problem = cp.Problem(cp.Minimize(np.arange(1, parts.size + 1) @ parts), conditions)
+    y = parts if real else parts[:k] + 1j * parts[k:]
+    labels = np.arange(1, parts.size + 1)
+    problem = cp.Problem(cp.Minimize(labels @ parts), constraint.constraints(y))
     if not problem.is_dcp() or problem.is_mixed_integer():
         raise ValueError(
-            "A ConvexConstraint is not convex by cvxpy's rules. Write a quadratic as metric >= level."
+            "A ConvexConstraint is not convex by cvxpy's rules. "
+            "Write a quadratic as metric >= level."
         )
-    data = problem.get_problem_data("SCS")[0]
-    order, dims = (
-        np.argsort(np.where(data["c"] > 0, data["c"], np.inf), kind="stable"),
-        data["dims"],
+    data, _, _ = problem.get_problem_data("SCS")
+    costs = data["c"]
+    y_first = np.argsort(np.where(costs > 0, costs, np.inf), kind="stable")
+    cones = data["dims"]
+    return ConicSet(
+        A=sp.csr_array(data["A"][:, y_first]),
+        b=data["b"],
+        complex=not real,
+        zero=cones.zero,
+        nonnegative=cones.nonneg,
+        second_order=np.array(cones.soc, int),
+        semidefinite=np.array(cones.psd, int),
+        exponential=cones.exp,
+        power=np.array(cones.p3d, float),
     )
-    cones = (
-        dims.zero,
-        dims.nonneg,
-        np.array(dims.soc, int),
-        np.array(dims.psd, int),
-        dims.exp,
-        np.array(dims.p3d, float),
-    )
-    return ConicSet(sp.csr_array(data["A"][:, order]), data["b"], not real, *cones)

@@ -14,13 +14,18 @@ import numpy as np
 from ..numerics.inputs import Array, as_array, as_count, as_real
 
 # %% ../../nbs/02_problems/07_layout.ipynb #3fa619f1
+_SINGLE = 1e-6  # cells agree to this share, since an image may be in single precision
+_NEAR_ZERO = 1e-9  # or to this distance, for values that were meant to be zero
+
+
 @dataclass(frozen=True, eq=False)
 class Layout:
     """A grid of square cells over the design region.
 
-    index[row, column] is the entry of θ that fills a cell, or -1 outside the region. Cells may share an entry.
-    `origin` is the lowest corner of the first cell, and `permittivity` that of the materials at fill 0 and fill 1.
-    A fill between them mixes ε, or 1/ε if `inverse`.
+    index[row, column] is the entry of θ that fills a cell, or -1 outside the region.
+    Cells may share an entry. `origin` is the lowest corner of the first cell, and
+    `permittivity` that of the materials at fill 0 and fill 1. A fill between them mixes
+    ε, or 1/ε if `inverse`.
     """
 
     index: Array
@@ -34,24 +39,22 @@ class Layout:
         index = np.array(self.index)
         if index.dtype.kind not in "iu" or not 1 <= index.ndim <= 3 or index.size == 0:
             raise ValueError(
-                "index must be a grid of whole numbers, such as np.arange(n).reshape(rows, columns)."
+                "index must be a grid of whole numbers, such as "
+                "np.arange(n).reshape(rows, columns)."
             )
         if as_real(self.spacing, "spacing") <= 0:
             raise ValueError(f"spacing must be positive, not {self.spacing}.")
+        origin = tuple(map(float, self.origin)) or (0.0,) * index.ndim
         object.__setattr__(self, "index", index.astype(np.int64))
-        object.__setattr__(
-            self, "origin", tuple(map(float, self.origin)) or (0.0,) * index.ndim
-        )
+        object.__setattr__(self, "origin", origin)
 
     @property
     def extent(self) -> tuple[float, ...]:
         "(x_min, x_max, y_min, y_max, ...), as Matplotlib's imshow takes it."
-        sides = zip(self.origin, self.index.shape[::-1])
-        return tuple(
-            end
-            for start, cells in sides
-            for end in (start, start + cells * self.spacing)
-        )
+        ends = []
+        for start, cells in zip(self.origin, reversed(self.index.shape)):
+            ends += [start, start + cells * self.spacing]
+        return tuple(ends)
 
     def image(self, values: Array, outside: float = np.nan) -> Array:
         "One value for each entry of θ, laid out on the grid."
@@ -59,28 +62,33 @@ class Layout:
 
     def flatten(self, image: Any) -> Array:
         "The inverse of `image`. Cells that share an entry must agree."
-        image, inside = np.asarray(image), self.index >= 0
+        image = np.asarray(image)
         if image.shape != self.index.shape:
             raise ValueError(
-                f"The design has shape {image.shape}, but its region has shape {self.index.shape}."
+                f"The design has shape {image.shape}, but its region has shape "
+                f"{self.index.shape}."
             )
+        inside = self.index >= 0
+        entries = self.index[inside]
         cells = as_array(image[inside], "The design")
         values = np.zeros(self.index.max() + 1, cells.dtype)
-        values[self.index[inside]] = cells
-        if not np.allclose(values[self.index[inside]], cells, rtol=1e-6, atol=1e-9):
+        values[entries] = cells
+        if not np.allclose(values[entries], cells, rtol=_SINGLE, atol=_NEAR_ZERO):
             raise ValueError(
-                "The design differs between cells that share one value, such as the cells of a block."
+                "The design differs between cells that share one value, such as the "
+                "cells of a block."
             )
         return values
 
     def blocks(self, size: int) -> Array:
-        "For each entry of θ, the number of its block, when the grid is cut every `size` cells from its first."
+        "The block of each entry of θ, when the grid is cut every `size` cells."
         size = as_count(size, "size")
-        used, first = np.unique(self.index, return_index=True)
-        corner = np.array(np.unravel_index(first[used >= 0], self.index.shape)) // size
-        return np.unique(
-            np.ravel_multi_index(tuple(corner), self.index.shape), return_inverse=True
-        )[1]
+        entries, first_cells = np.unique(self.index, return_index=True)
+        places = np.unravel_index(first_cells[entries >= 0], self.index.shape)
+        block_places = tuple(place // size for place in places)
+        blocks = np.ravel_multi_index(block_places, self.index.shape)
+        _, numbers = np.unique(blocks, return_inverse=True)
+        return numbers
 
     def shared(self, labels: Array) -> "Layout":
         "The layout after entry i of θ has become entry labels[i]."
@@ -89,10 +97,12 @@ class Layout:
 # %% ../../nbs/02_problems/07_layout.ipynb #bc4a8bae
 @dataclass(frozen=True, eq=False, repr=False)
 class Picture:
-    """The field of one design on a plane, as [row, column] arrays over `extent` = (x_min, x_max, y_min, y_max).
+    """The field of one design on a plane, as [row, column] arrays.
 
-    `structure` is the real permittivity, or whatever outlines the device. If the metric compares an output with a
-    target, `profile` has three rows: the position across the output, the output, and the target.
+    `extent` is (x_min, x_max, y_min, y_max). `structure` is the real permittivity, or
+    whatever outlines the device. If the metric compares an output with a target,
+    `profile` has three rows: the position across the output, the output, and the
+    target. Several `outputs`, named in order, are parted there by a column of NaN.
     """
 
     field: Array
@@ -102,3 +112,4 @@ class Picture:
     label: str = "field"
     profile: Array | None = None
     axes: tuple[str, str] = ("x", "y")
+    outputs: tuple[str, ...] = ()

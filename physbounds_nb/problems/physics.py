@@ -6,6 +6,8 @@
 __all__ = ['Physics', 'GreenPhysics', 'Readout', 'DiagonalPhysics']
 
 # %% ../../nbs/02_problems/04_physics.ipynb #1d916968
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -13,10 +15,11 @@ import scipy.sparse as sp
 
 from ..numerics.inputs import Array, Matrix, as_array, as_matrix, as_vector
 from ..numerics.solves import SingularError, factorize
+from ..numerics.underflow import can_underflow, largest, require_in_range
 from .reduction import reduce
-from .system import System
+from .system import MATRICES, VECTORS, System
 
-# %% ../../nbs/02_problems/04_physics.ipynb #c1dd8799
+# %% ../../nbs/02_problems/04_physics.ipynb #d83fb3c1
 def _as_groups(groups: Any, entries: int) -> Array:
     if groups is None:
         return np.arange(entries)
@@ -24,59 +27,123 @@ def _as_groups(groups: Any, entries: int) -> Array:
     used = np.unique(labels)
     if not np.array_equal(used, np.arange(used.size)):
         raise ValueError(
-            "groups must use each of the whole numbers 0, 1, ..., n - 1, which index theta, and no other."
+            "groups must use each of the whole numbers 0, 1, ..., n - 1, "
+            "which index theta, and no other."
         )
     return labels.astype(np.int64)
 
 
-def _as_limit(limit: Any, name: str, groups: Array) -> Array:
-    "One limit for each group, from one number, one for each group, or one for each entry."
-    n, values = groups.max() + 1, as_array(limit, name)
-    if values.size != groups.size or n == groups.size:
-        return as_vector(values, name, n, broadcast=True)
-    shared = values.ravel()[np.unique(groups, return_index=True)[1]]
-    if not np.array_equal(shared[groups], values.ravel()):
+def _by_group(values: Array, groups: Array, name: str) -> Array:
+    "The limit that the entries of each group share."
+    _, first_members = np.unique(groups, return_index=True)
+    shared = values[first_members]
+    if not np.array_equal(shared[groups], values):
         raise ValueError(
-            f"Entries that share one theta must have the same {name} limit."
+            f"Entries that share one theta must have the same limits, but their {name} "
+            "limits differ."
         )
     return shared
 
-# %% ../../nbs/02_problems/04_physics.ipynb #02faeb60
+
+def _as_limit(limit: Any, name: str, groups: Array) -> Array:
+    "One limit for each group, given one number, or one for each group or entry."
+    count = groups.max() + 1
+    values = as_array(limit, name)
+    if values.size == groups.size != count:
+        return _by_group(values.ravel(), groups, name)
+    return as_vector(values, name, count, broadcast=True)
+
+# %% ../../nbs/02_problems/04_physics.ipynb #b0389dc1
+_MOST_GAIN = 1e20  # leaves a loss to underflow within what the reduction allows for
+
+
+def _with_background(raw: System, lower: Array) -> System:
+    "The system with the lower limits folded into A, b, C and c."
+    if not lower.any():
+        return raw
+    low = sp.diags_array(lower[raw.groups])
+    folded = replace(
+        raw,
+        A=raw.matrix(lower),
+        b=raw.source(lower),
+        C=sp.csr_array(raw.C + sp.csr_array(raw.D) @ (low @ raw.R)),
+        c=raw.c + raw.D @ (low @ raw.r),
+    )
+    underflows = can_underflow(lower, raw.R) or can_underflow(lower, raw.r)
+    magnified = underflows and largest(raw.L, raw.D) > _MOST_GAIN
+    if magnified or not largest(*folded.arrays.values()) < np.inf:
+        raise ValueError(
+            "The physics at theta = lower overflows or underflows. Choose units that "
+            "bring lower and the matrices nearer to 1."
+        )
+    return folded
+
+
+@np.errstate(all="ignore")
+def _in_fills(raw: System, lower: Array, upper: Array) -> System:
+    "The system in terms of the fill, from `raw`, which has θ in its place."
+    free = lower != upper
+    kept = np.flatnonzero(free[raw.groups])
+    span = (upper - lower)[raw.groups]
+    system = _with_background(raw, lower)
+    if (span != 1).any():
+        scale = sp.diags_array(span[kept])
+        L = raw.L[:, kept]
+        system = replace(system, L=L @ scale, D=raw.D[:, kept] @ scale)
+        name = "The effect of upper - lower on the physics"
+        require_in_range(largest(system.L, system.D), [L, span], name)
+    fill_of_group = np.cumsum(free) - 1
+    groups = fill_of_group[raw.groups[kept]]
+    return replace(system, R=raw.R[kept], r=raw.r[kept], groups=groups)
+
+# %% ../../nbs/02_problems/04_physics.ipynb #30e968dd
+def _as_original(arrays: dict[str, Any], system: System) -> System:
+    "The system of these arrays, which must have the same v and z as `system`."
+    if not isinstance(arrays, dict) or set(arrays) != {*MATRICES, *VECTORS}:
+        raise ValueError("originals is for to_green() and to_diagonal() to fill in.")
+    b = as_vector(arrays["b"], "An original's b")
+    n = system.groups.size
+    m = system.c.size
+    return System(
+        A=as_matrix(arrays["A"], "An original's A", b.size, b.size),
+        L=as_matrix(arrays["L"], "An original's L", b.size, n),
+        R=sp.csr_array(as_matrix(arrays["R"], "An original's R", n, b.size)),
+        b=b,
+        r=as_vector(arrays["r"], "An original's r", n),
+        C=sp.csr_array(as_matrix(arrays["C"], "An original's C", m, b.size)),
+        D=as_matrix(arrays["D"], "An original's D", m, n),
+        c=as_vector(arrays["c"], "An original's c", m),
+        groups=system.groups,
+    )
+
+# %% ../../nbs/02_problems/04_physics.ipynb #bb3ccd85
+_OFF_SEGMENT = 1e-6  # of its length: θ may have been stored in single precision
+_OFF_ZERO = 1e-12  # of the longest segment, for an entry that is fixed at zero
+
+
 class Physics:
     "What the two forms share: the limits of θ, and the `System` that they reduce to."
 
     arguments: dict[str, Any]  # what the constructor needs to make this physics again
 
-    def _assemble(self, raw: System, lower: Any, upper: Any) -> None:
+    def _assemble(
+        self, raw: System, lower: Any, upper: Any, originals: Sequence[Any]
+    ) -> None:
         "`raw` is the system with θ in place of the fill."
         self.groups = raw.groups
-        self.lower, self.upper = (
-            _as_limit(lower, "lower", raw.groups),
-            _as_limit(upper, "upper", raw.groups),
-        )
+        self.lower = _as_limit(lower, "lower", raw.groups)
+        self.upper = _as_limit(upper, "upper", raw.groups)
         self.free = self.lower != self.upper
         if not self.free.any():
             raise ValueError(
                 "The design region is empty: lower equals upper in every entry."
             )
         self.arguments.update(lower=self.lower, upper=self.upper, groups=self.groups)
-        A, b, C, c = raw.A, raw.b, raw.C, raw.c
-        if self.lower.any():
-            low = sp.diags_array(self.lower[raw.groups])
-            A, b = raw.matrix(self.lower), raw.source(self.lower)
-            C, c = (
-                sp.csr_array(C + sp.csr_array(raw.D) @ low @ raw.R),
-                c + raw.D @ (low @ raw.r),
-            )
-        kept, span = (
-            np.flatnonzero(self.free[raw.groups]),
-            (self.upper - self.lower)[raw.groups],
-        )
-        L, D = raw.L, raw.D
-        if (span != 1).any():
-            L, D = (M[:, kept] @ sp.diags_array(span[kept]) for M in (L, D))
-        groups = (np.cumsum(self.free) - 1)[raw.groups[kept]]
-        self.system = System(A, L, raw.R[kept], b, raw.r[kept], C, D, c, groups)
+        self.system = _in_fills(raw, self.lower, self.upper)
+        if originals:
+            systems = tuple(_as_original(arrays, self.system) for arrays in originals)
+            self.system = replace(self.system, originals=systems)
+            self.arguments["originals"] = [system.arrays for system in systems]
 
     @property
     def size(self) -> int:
@@ -90,57 +157,85 @@ class Physics:
         return np.where(t == 1, self.upper, self.lower + t * (self.upper - self.lower))
 
     def fill(self, theta: Any) -> Array:
-        "The fill in [0, 1] of each free entry of θ. One number stands for a uniform design."
-        values, low, span = (
-            as_array(theta, "theta"),
-            self.lower[self.free],
-            (self.upper - self.lower)[self.free],
-        )
+        "The fill in [0, 1] of each free entry of θ. One number is a uniform design."
+        values = as_array(theta, "theta")
         if values.ndim:
             values = as_vector(values, "theta", self.free.size)
-            moved = ~self.free & ~np.isclose(
-                values, self.lower, rtol=1e-6, atol=1e-12 * abs(span).max()
-            )
-            if moved.any():
-                i = np.flatnonzero(moved)[0]
-                raise ValueError(
-                    f"theta[{i}] = {values[i]:g} is out of range: that entry is fixed at {self.lower[i]:g}."
-                )
-            values = values[self.free]
-        t = (values - low) / span
+            self._check_fixed_entries(values)
+        else:
+            values = np.broadcast_to(values, self.free.size)
+        t = (values - self.lower)[self.free] / (self.upper - self.lower)[self.free]
         fill = np.clip(t.real, 0, 1)
-        if (outside := abs(t - fill) > 1e-6).any():
-            k = np.flatnonzero(outside)[0]
-            i, found = np.flatnonzero(self.free)[k], np.broadcast_to(values, t.shape)[k]
+        outside = abs(t - fill) > _OFF_SEGMENT
+        if outside.any():
+            i = np.flatnonzero(self.free)[outside][0]
             raise ValueError(
-                f"theta[{i}] = {found:g} is out of range: it must lie between {low[k]:g} and {self.upper[i]:g}."
+                f"theta[{i}] = {values[i]:g} is out of range: it must lie between "
+                f"{self.lower[i]:g} and {self.upper[i]:g}."
             )
         return fill
 
+    def _check_fixed_entries(self, theta: Array) -> None:
+        near_zero = _OFF_ZERO * abs(self.upper - self.lower).max()
+        in_place = np.isclose(theta, self.lower, rtol=_OFF_SEGMENT, atol=near_zero)
+        moved = np.flatnonzero(~self.free & ~in_place)
+        if moved.size:
+            i = moved[0]
+            raise ValueError(
+                f"theta[{i}] = {theta[i]:g} is out of range: that entry is fixed at "
+                f"{self.lower[i]:g}."
+            )
+
     def shared(self, labels: Any) -> Self:
-        "The same physics with a shorter θ: entry i of the present one becomes entry labels[i] of the new."
+        "The same physics with a shorter θ, in which entry i has become labels[i]."
         labels = _as_groups(labels, self.free.size)
-        first = np.unique(labels, return_index=True)[1]
-        limits = {"lower": self.lower[first], "upper": self.upper[first]}
-        if (limits["lower"][labels] != self.lower).any() or (
-            limits["upper"][labels] != self.upper
-        ).any():
-            raise ValueError("Entries that share one theta must have the same limits.")
-        return type(self)(**{**self.arguments, **limits, "groups": labels[self.groups]})
+        changes = {
+            "lower": _by_group(self.lower, labels, "lower"),
+            "upper": _by_group(self.upper, labels, "upper"),
+            "groups": labels[self.groups],
+        }
+        return type(self)(**(self.arguments | changes))
 
     def __repr__(self) -> str:
         kind = "real" if self.system.is_real else "complex"
-        return f"{type(self).__name__}({self.system.parameters} design parameters, {kind} field of {self.size} entries)"
+        return (
+            f"{type(self).__name__}({self.system.parameters} design parameters, "
+            f"{kind} field of {self.size} entries)"
+        )
 
-# %% ../../nbs/02_problems/04_physics.ipynb #3874fb12
+# %% ../../nbs/02_problems/04_physics.ipynb #5f5a51f3
+_WORST_CONDITION = 1e13  # an inverse then has about three correct digits
+
+
+def _inverse(G: Array) -> Array:
+    try:
+        inverse = factorize(G).solve(np.eye(len(G)))
+    except SingularError:
+        inverse = np.full(G.shape, np.inf)
+    if not np.linalg.norm(inverse, 1) * np.linalg.norm(G, 1) < _WORST_CONDITION:
+        raise ValueError(
+            "G is singular on the design pixels, so this physics has no differential "
+            "form."
+        )
+    return inverse
+
+# %% ../../nbs/02_problems/04_physics.ipynb #96d859e5
 class GreenPhysics(Physics):
     """The physics z = b - G @ (theta * z[:n]), for an m × n matrix G with m ≥ n.
 
-    θ lies in [0, 1], unless `lower` and `upper` say otherwise. With `groups`, pixel i takes the value theta[groups[i]].
+    θ lies in [0, 1], unless `lower` and `upper` say otherwise. With `groups`, pixel i
+    takes the value theta[groups[i]]. `originals` is filled in by a conversion.
     """
 
     def __init__(
-        self, G: Any, b: Any, *, lower: Any = 0.0, upper: Any = 1.0, groups: Any = None
+        self,
+        G: Any,
+        b: Any,
+        *,
+        lower: Any = 0.0,
+        upper: Any = 1.0,
+        groups: Any = None,
+        originals: Sequence[Any] = (),
     ) -> None:
         self.G = as_matrix(as_array(G, "G"), "G")
         m, n = self.G.shape
@@ -148,73 +243,81 @@ class GreenPhysics(Physics):
             raise ValueError("The design region is empty: G has no columns.")
         if m < n:
             raise ValueError(
-                f"G has shape {(m, n)}, but it needs a row for each of its {n} columns. Is it transposed?"
+                f"G has shape {(m, n)}, but it needs a row for each of its {n} "
+                "columns. Is it transposed?"
             )
         self.b = as_vector(b, "b", m)
         self.arguments = {"G": self.G, "b": self.b}
-        I, D, c = (
-            sp.eye_array(n, format="csr"),
-            np.zeros_like(self.G),
-            np.r_[np.zeros(n), self.b[n:]],
+        I = sp.eye_array(n, format="csr")
+        raw = System(
+            A=I,
+            L=self.G[:n],
+            R=I,
+            b=self.b[:n],
+            r=np.zeros(n),
+            C=sp.eye_array(m, n, format="csr"),
+            D=np.pad(-self.G[n:], ((n, 0), (0, 0))),
+            c=np.pad(self.b[n:], (n, 0)),
+            groups=_as_groups(groups, n),
         )
-        D[n:] = -self.G[n:]
-        C = sp.eye_array(m, n, format="csr")
-        self._assemble(
-            System(
-                I,
-                self.G[:n],
-                I,
-                self.b[:n],
-                np.zeros(n),
-                C,
-                D,
-                c,
-                _as_groups(groups, n),
-            ),
-            lower,
-            upper,
-        )
+        self._assemble(raw, lower, upper, originals)
 
     def to_diagonal(self) -> "DiagonalPhysics":
-        "The differential form, with the same field. Its θ is this one's, then a fixed zero for each observed point."
+        """The differential form, with the same field to rounding. Its bounds hold here.
+
+        Its θ is this one's, then a fixed zero for each observed point.
+        """
         m, n = self.G.shape
-        try:
-            inverse = factorize(self.G[:n]).solve(np.eye(n))
-        except SingularError:
-            inverse = np.full((n, n), np.inf)
-        if not np.linalg.norm(inverse, 1) * np.linalg.norm(self.G[:n], 1) < 1e13:
-            raise ValueError(
-                "G is singular on the design pixels, so this physics has no differential form."
-            )
-        A = np.block(
-            [[inverse, np.zeros((n, m - n))], [-self.G[n:] @ inverse, np.eye(m - n)]]
-        )
-        fixed, groups = (
-            np.zeros(m - n),
-            np.r_[self.groups, self.free.size + np.arange(m - n)],
-        )
+        inverse = _inverse(self.G[:n])
+        A = np.eye(m, dtype=self.G.dtype)
+        A[:n, :n] = inverse
+        A[n:, :n] = -self.G[n:] @ inverse
+        observed = m - n
         return DiagonalPhysics(
             A,
             A @ self.b,
-            np.r_[self.lower, fixed],
-            np.r_[self.upper, fixed],
-            groups=groups,
+            lower=np.pad(self.lower, (0, observed)),
+            upper=np.pad(self.upper, (0, observed)),
+            groups=np.concatenate([self.groups, self.free.size + np.arange(observed)]),
+            originals=[s.arrays for s in (self.system, *self.system.originals)],
         )
 
 # %% ../../nbs/02_problems/04_physics.ipynb #766d872c
 class Readout(NamedTuple):
-    "The field z = C x + D u + c, from the unknown x and the product u = θ ∘ (R x + r)."
+    "The field z = C x + D u + c, from the unknown x and u = θ ∘ (R x + r)."
 
     C: Matrix
     D: Matrix
     c: Array
 
+
+def _as_readout(readout: Readout | None, size: int, n: int) -> Readout:
+    if readout is None:
+        I = sp.eye_array(size, format="csr")
+        return Readout(C=I, D=sp.csr_array((size, n)), c=np.zeros(size))
+    C, D, c = readout
+    C = sp.csr_array(as_matrix(C, "readout.C", columns=size))
+    m = C.shape[0]
+    return Readout(C, as_matrix(D, "readout.D", m, n), as_vector(c, "readout.c", m))
+
+
+def _showing_v(system: System) -> System:
+    "The same system with v put in front of its field, as the Green's form has it."
+    n = system.groups.size
+    return replace(
+        system,
+        C=sp.vstack([system.R, system.C], format="csr"),
+        D=sp.vstack([sp.csr_array((n, n)), sp.csr_array(system.D)], format="csr"),
+        c=np.concatenate([system.r, system.c]),
+    )
+
 # %% ../../nbs/02_problems/04_physics.ipynb #c6b43dc5
 class DiagonalPhysics(Physics):
-    """The physics (A + diag(θ)) z = b, or (A + left @ diag(θ) @ right) z = b. The matrices are dense or sparse.
+    """The physics (A + diag(θ)) z = b, or (A + left @ diag(θ) @ right) z = b.
 
-    θ lies on the segment from `lower` to `upper`, which may be complex; lower == upper fixes an entry.
-    With `groups`, entry i of the diagonal takes the value theta[groups[i]].
+    The matrices are dense or sparse. θ lies on the segment from `lower` to `upper`,
+    which may be complex; lower == upper fixes an entry. With `groups`, entry i of the
+    diagonal takes the value theta[groups[i]]. `originals` is filled in by a conversion.
     """
 
     def __init__(
@@ -229,6 +332,7 @@ class DiagonalPhysics(Physics):
         groups: Any = None,
         offset: Any = None,
         readout: Readout | None = None,
+        originals: Sequence[Any] = (),
     ) -> None:
         self.A = as_matrix(A, "A")
         size = self.A.shape[0]
@@ -236,47 +340,45 @@ class DiagonalPhysics(Physics):
             raise ValueError(
                 f"A must be square and not empty, but its shape is {self.A.shape}."
             )
-        self.b, I = as_vector(b, "b", size), sp.eye_array(size, format="csr")
+        self.b = as_vector(b, "b", size)
+        I = sp.eye_array(size, format="csr")
         L = I if left is None else as_matrix(left, "left", rows=size)
-        if (n := L.shape[1]) == 0:
+        n = L.shape[1]
+        if n == 0:
             raise ValueError("The design region is empty: left has no columns.")
         R = sp.csr_array(as_matrix(I if right is None else right, "right", n, size))
         r = np.zeros(n) if offset is None else as_vector(offset, "offset", n)
-        C, D, c = I, sp.csr_array((size, n)), np.zeros(size)
-        if readout is not None:
-            C = sp.csr_array(as_matrix(readout[0], "readout.C", columns=size))
-            D, c = (
-                as_matrix(readout[1], "readout.D", C.shape[0], n),
-                as_vector(readout[2], "readout.c", C.shape[0]),
-            )
-        self.plain = (
-            left is None and right is None and offset is None and readout is None
-        )
+        C, D, c = _as_readout(readout, size, n)
+
+        self.plain = all(option is None for option in (left, right, offset, readout))
         self.arguments = {"A": self.A, "b": self.b}
         if not self.plain:
-            self.arguments.update(
-                left=L,
-                right=R,
-                offset=r,
-                readout=None if readout is None else Readout(C, D, c),
-            )
-        self._assemble(
-            System(self.A, L, R, self.b, r, C, D, c, _as_groups(groups, n)),
-            lower,
-            upper,
-        )
+            self.arguments.update(left=L, right=R, offset=r, readout=None)
+        if readout is not None:
+            self.arguments["readout"] = Readout(C, D, c)
+        raw = System(self.A, L, R, self.b, r, C, D, c, _as_groups(groups, n))
+        self._assemble(raw, lower, upper, originals)
 
     def to_green(self) -> GreenPhysics:
-        """The Green's form, whose θ is the fill and whose field ends with this one's.
+        """The Green's form, with the same field to rounding. Its bounds hold here.
 
-        If the background is singular at `lower`, the fill is measured from a uniform design s, so θ is in [-s, 1 - s].
+        Its θ is the fill, and its field ends with this one's. If the background is
+        singular at `lower`, the fill is measured from a uniform design s, so θ is in
+        [-s, 1 - s].
         """
-        same = self.plain and self.free.all()
-        reduction = reduce(
-            self.system,
-            sp.csr_array((0, self.size)) if same else sp.eye_array(self.size),
-        )
-        M, s = np.vstack([reduction.V, reduction.Y]), reduction.shift
+        originals = [self.system, *self.system.originals]
+        if self.plain and self.free.all():  # then the field is v itself
+            rows = sp.csr_array((0, self.size))
+        else:
+            rows = sp.eye_array(self.size)
+            originals = [_showing_v(system) for system in originals]
+        reduction = reduce(self.system, rows)
+        M = np.vstack([reduction.V, reduction.Y])
         return GreenPhysics(
-            -M[:, :-1], M[:, -1], lower=0 - s, upper=1 - s, groups=self.system.groups
+            -M[:, :-1],
+            M[:, -1],
+            lower=0 - reduction.shift,
+            upper=1 - reduction.shift,
+            groups=self.system.groups,
+            originals=[system.arrays for system in originals],
         )

@@ -6,16 +6,17 @@
 __all__ = ['FEASIBLE', 'check_denominators', 'Problem']
 
 # %% ../../nbs/02_problems/05_problem.ipynb #9be7df1a
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from ..numerics.inputs import Array
 from .layout import Layout, Picture
 from physbounds_nb.problems.metrics import (
+    AnyConstraint,
     Constraint,
     ConvexConstraint,
     Metric,
@@ -25,95 +26,124 @@ from physbounds_nb.problems.metrics import (
 from .physics import DiagonalPhysics, GreenPhysics, Physics
 from .system import System
 
-FEASIBLE = 1e-6  # the largest relative violation of a constraint that a feasible design may have
+FEASIBLE = 1e-6  # the largest relative violation that a feasible design may have
 
-# %% ../../nbs/02_problems/05_problem.ipynb #b01c60f2
+# %% ../../nbs/02_problems/05_problem.ipynb #ed0042c0
+_SMALL_PHYSICS = 500  # unknowns: a simulation then takes milliseconds
+
+
 def check_denominators(problem: "Problem") -> None:
-    "Raise an error if a ratio in `problem` has a denominator that is zero for every design."
-    metrics = [
-        problem.metric,
-        *(c.metric for c in problem.constraints if isinstance(c, Constraint)),
-    ]
-    if ratios := [metric for metric in metrics if isinstance(metric, Ratio)]:
-        z = problem.system.solve(
-            np.random.default_rng(0).uniform(0.1, 0.9, problem.system.parameters)
-        ).z
-        if any(ratio.denominator(z) == 0 for ratio in ratios):
-            raise ValueError(
-                "The denominator is always zero: no design sends any field there. Check b and the region."
-            )
+    "Raise an error if a ratio in `problem` has a denominator that is always zero."
+    sides = [c.metric for c in problem.constraints if isinstance(c, Constraint)]
+    ratios = [f for f in (problem.metric, *sides) if isinstance(f, Ratio)]
+    if not ratios:
+        return
+    generic = np.random.default_rng(0).uniform(0.1, 0.9, problem.system.parameters)
+    z = problem.system.solve(generic).z
+    if any(ratio.denominator(z) == 0 for ratio in ratios):
+        raise ValueError(
+            "The denominator is always zero: no design sends any field there. "
+            "Check b and the region."
+        )
+
+# %% ../../nbs/02_problems/05_problem.ipynb #8dd2a2d7
+def _check_metric(metric: Any) -> None:
+    if isinstance(metric, list | tuple):
+        raise TypeError(
+            "A Problem has one metric, not a list. For the worst of several, use "
+            "JointProblem([Problem(physics, f) for f in metrics], worst_case=True), "
+            "or give the list to scene.problem. For their sum, add them."
+        )
+    if not isinstance(metric, Quadratic | Ratio):
+        raise TypeError(
+            f"The metric must be a Quadratic or a Ratio, not {type(metric).__name__}."
+        )
 
 
-def _view_shared(
-    view: Callable[[Array], Picture], labels: Array, theta: Array
-) -> Picture:
-    return view(theta[labels])
+def _each_constraint(given: Any) -> Iterator[AnyConstraint]:
+    if isinstance(given, Constraint | ConvexConstraint):
+        yield given
+    elif isinstance(given, bool):
+        raise TypeError(
+            f"A constraint is `metric >= level` or a ConvexConstraint, not {given}. "
+            "f == g is a constraint only for two quadratics, or for two ratios with "
+            "the same denominator."
+        )
+    elif isinstance(given, Iterable) and not isinstance(given, str):
+        for part in given:
+            yield from _each_constraint(part)
+    else:
+        raise TypeError(
+            f"A constraint is `metric >= level` or a ConvexConstraint, not {given!r}."
+        )
 
-# %% ../../nbs/02_problems/05_problem.ipynb #27ab3ce6
+
+def _check_layout(layout: Layout, entries: int) -> None:
+    placed = np.unique(layout.index[layout.index >= 0])
+    if not np.array_equal(placed, np.arange(entries)):
+        raise ValueError(
+            f"The layout must place each of the {entries} entries of theta."
+        )
+
+# %% ../../nbs/02_problems/05_problem.ipynb #550b86ce
+def _moved(constraint: AnyConstraint, offset: int) -> AnyConstraint:
+    if isinstance(constraint, Constraint):
+        return replace(constraint, metric=constraint.metric.moved(offset))
+    return ConvexConstraint(constraint.build, constraint.where + offset)
+
+
+def _of_shared(function: Callable[[Array], Any], labels: Array, theta: Array) -> Any:
+    return function(theta[labels])
+
+# %% ../../nbs/02_problems/05_problem.ipynb #52ab891b
 @dataclass(frozen=True, eq=False, repr=False)
 class Problem:
-    """Choose θ to `maximize` or `minimize` a metric of the field, subject to `constraints`.
+    """Choose θ to `maximize` or `minimize` a metric of the field, under `constraints`.
 
-    With `binary`, each entry of θ must be at one of its limits. `layout` says where the entries lie, and `view` makes
-    the `Picture` of a design.
+    With `binary`, each entry of θ must be at one of its limits. `layout` says where the
+    entries lie, and `view` makes the `Picture` of a design. `finer` gives the metric of
+    θ on a scene's own grid, and on one twice as fine.
     """
 
     physics: Physics
     maximize: Metric | None = None
     minimize: Metric | None = None
-    constraints: Sequence[Constraint | ConvexConstraint] = ()
+    constraints: Sequence[AnyConstraint] = ()
     binary: bool = False
     _: KW_ONLY
     layout: Layout | None = None
     view: Callable[[Array], Picture] | None = None
     name: str = ""
+    finer: Callable[[Array], tuple[float, float]] | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.physics, Physics):
             raise TypeError(
-                f"physics must be a GreenPhysics or a DiagonalPhysics, not {type(self.physics).__name__}."
+                "physics must be a GreenPhysics or a DiagonalPhysics, "
+                f"not {type(self.physics).__name__}."
             )
         if (self.maximize is None) == (self.minimize is None):
             raise ValueError("Give exactly one of maximize= and minimize=.")
-        if not isinstance(self.metric, Quadratic | Ratio):
-            raise TypeError(
-                f"The metric must be a Quadratic or a Ratio, not {type(self.metric).__name__}."
-            )
-        single = isinstance(self.constraints, Constraint | ConvexConstraint)
-        object.__setattr__(
-            self,
-            "constraints",
-            (self.constraints,) if single else tuple(self.constraints),
-        )
-        self.metric.check_size(size := self.physics.size)
-        for constraint in self.constraints:
-            if isinstance(constraint, Constraint):
-                constraint.metric.check_size(size)
-            elif not isinstance(constraint, ConvexConstraint):
-                raise TypeError(
-                    f"A constraint is `metric >= level` or a ConvexConstraint, not {constraint!r}."
-                )
-            elif constraint.size not in (None, size) or constraint.where.max() >= size:
-                raise ValueError(
-                    f"The region of a ConvexConstraint does not fit a field of {size} entries."
-                )
+        _check_metric(self.metric)
+        self.metric.check_size(self.physics.size)
+        constraints = tuple(_each_constraint(self.constraints))
+        object.__setattr__(self, "constraints", constraints)
+        for c in constraints:
+            reader = c.metric if isinstance(c, Constraint) else c
+            reader.check_size(self.physics.size)
         if self.layout is not None:
-            placed = np.unique(self.layout.index[self.layout.index >= 0])
-            if not np.array_equal(placed, np.arange(self.physics.free.size)):
-                raise ValueError(
-                    f"The layout must place each of the {self.physics.free.size} entries of theta."
-                )
-        if self.system.A.shape[0] <= 500:
+            _check_layout(self.layout, self.physics.free.size)
+        if self.system.A.shape[0] <= _SMALL_PHYSICS:
             check_denominators(self)
 
     @property
     def metric(self) -> Metric:
         "The objective, whichever its direction."
-        return self.minimize if self.maximize is None else self.maximize  # type: ignore[return-value]
+        return cast(Metric, self.minimize if self.maximize is None else self.maximize)
 
     @property
     def sense(self) -> int:
-        "+1 to maximise and -1 to minimise, so that sense * value is always to be made large."
+        "+1 to maximise and -1 to minimise, so that sense * value is to be made large."
         return -1 if self.maximize is None else 1
 
     @property
@@ -127,12 +157,8 @@ class Problem:
         return (self,)
 
     def fill(self, theta: Any) -> Array:
-        "The fill of θ, which is a vector, one number, or an image of the layout's shape."
-        if (
-            self.layout is not None
-            and np.ndim(theta) > 1
-            and sum(length > 1 for length in np.shape(theta)) > 1
-        ):
+        "The fill of θ: a vector, one number, or an image of the layout's shape."
+        if self.layout is not None and np.squeeze(theta).ndim > 1:
             theta = self.layout.flatten(theta)
         return self.physics.fill(theta)
 
@@ -145,74 +171,79 @@ class Problem:
         return self.metric(self.field(theta))
 
     def value_and_gradient(self, theta: Any) -> tuple[float, Array]:
-        "The metric and its gradient in θ. For complex limits, the gradient is per unit length from lower to upper."
-        solution, physics = self.system.solve(self.fill(theta)), self.physics
-        span, gradient = (
-            (physics.upper - physics.lower)[physics.free],
-            np.zeros(physics.free.size),
-        )
-        gradient[physics.free] = solution.gradient(self.metric.gradient(solution.z))
-        gradient[physics.free] /= np.where(span.imag == 0, span.real, abs(span))
+        """The metric and its gradient in θ.
+
+        For complex limits, the gradient is per unit length from lower to upper.
+        """
+        solution = self.system.solve(self.fill(theta))
+        in_fill = solution.gradient(self.metric.gradient(solution.z))
+        free = self.physics.free
+        span = (self.physics.upper - self.physics.lower)[free]
+        gradient = np.zeros(free.size)
+        gradient[free] = in_fill / np.where(span.imag == 0, span.real, abs(span))
         return self.metric(solution.z), gradient
 
     def violation(self, theta: Any) -> float:
-        "The largest relative violation of a constraint by θ, or for a binary problem its distance from a limit."
+        "The largest relative violation by θ of a constraint, or of being `binary`."
         fill = self.fill(theta)
-        grey = float(np.minimum(fill, 1 - fill).max()) if self.binary else 0.0
-        z = self.system.solve(fill).z if self.constraints else fill
-        return max(
-            [grey, *(constraint.violation(z) for constraint in self.constraints)]
-        )
+        misses = [float(np.minimum(fill, 1 - fill).max()) if self.binary else 0.0]
+        if self.constraints:
+            z = self.system.solve(fill).z
+            misses += [constraint.violation(z) for constraint in self.constraints]
+        return max(misses)
 
     def shared(self, labels: Any) -> "Problem":
-        "The problem over designs in which entries with equal `labels` are equal. Its θ has one entry for each label."
+        """The problem over designs in which entries with equal `labels` are equal.
+
+        Its θ has one entry for each label.
+        """
         physics = self.physics.shared(labels)
         labels = np.asarray(labels).astype(np.int64).ravel()
-        layout, view = (
-            self.layout and self.layout.shared(labels),
-            self.view and partial(_view_shared, self.view, labels),
+        return replace(
+            self,
+            physics=physics,
+            layout=self.layout and self.layout.shared(labels),
+            view=self.view and partial(_of_shared, self.view, labels),
+            finer=self.finer and partial(_of_shared, self.finer, labels),
         )
-        return replace(self, physics=physics, layout=layout, view=view)
 
     def in_blocks(self, size: int) -> "Problem":
-        "The problem over designs that are constant on blocks of `size` cells a side, counted from the first cell."
+        "The problem over designs that are constant on blocks of `size` cells a side."
         if self.layout is None:
             raise ValueError(
-                "Blocks need the problem's layout. Pass layout=, or give the labels to `shared`."
+                "Blocks need the problem's layout. "
+                "Pass layout=, or give the labels to `shared`."
             )
         return self.shared(self.layout.blocks(size))
 
     def to_green(self) -> "Problem":
-        "The same problem in the Green's form. Its θ is as `DiagonalPhysics.to_green` describes."
+        "The problem in the Green's form, as `DiagonalPhysics.to_green` describes it."
         if not isinstance(self.physics, DiagonalPhysics):
             return self
         physics = self.physics.to_green()
         offset = physics.size - self.physics.size
-        constraints = [
-            replace(c, metric=c.metric.moved(offset))
-            if isinstance(c, Constraint)
-            else ConvexConstraint(c.build, c.where + offset)
-            for c in self.constraints
-        ]
-        maximize, minimize = (
-            metric and metric.moved(offset) for metric in (self.maximize, self.minimize)
-        )
         return Problem(
-            physics, maximize, minimize, constraints, self.binary, name=self.name
+            physics,
+            maximize=self.maximize and self.maximize.moved(offset),
+            minimize=self.minimize and self.minimize.moved(offset),
+            constraints=[_moved(c, offset) for c in self.constraints],
+            binary=self.binary,
+            name=self.name,
         )
 
     def to_diagonal(self) -> "Problem":
-        "The same problem in the differential form. Its θ is as `GreenPhysics.to_diagonal` describes."
+        "The problem in the differential form, as `GreenPhysics.to_diagonal` has it."
         if not isinstance(self.physics, GreenPhysics):
             return self
-        return replace(self, physics=self.physics.to_diagonal(), layout=None, view=None)
+        physics = self.physics.to_diagonal()
+        return replace(self, physics=physics, layout=None, view=None, finer=None)
 
     def __repr__(self) -> str:
-        parts = [
-            f"{'maximize' if self.sense > 0 else 'minimize'} a {type(self.metric).__name__.lower()}",
-            repr(self.physics),
-        ]
-        parts += [f"{len(self.constraints)} constraint(s)"] * bool(self.constraints) + [
-            "binary"
-        ] * self.binary
-        return f"Problem({self.name + ': ' if self.name else ''}{', '.join(parts)})"
+        aim = "maximize" if self.sense > 0 else "minimize"
+        parts = [f"{aim} a {type(self.metric).__name__.lower()}", repr(self.physics)]
+        if self.constraints:
+            parts.append(f"{len(self.constraints)} constraint(s)")
+        if self.binary:
+            parts.append("binary")
+        title = f"{self.name}: " if self.name else ""
+        return f"Problem({title}{', '.join(parts)})"

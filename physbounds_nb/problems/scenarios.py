@@ -19,10 +19,40 @@ from .physics import Physics
 from .problem import Problem
 from .system import System, stack
 
-# %% ../../nbs/02_problems/06_scenarios.ipynb #faf18db9
+# %% ../../nbs/02_problems/06_scenarios.ipynb #47f461ee
+def _check_scenarios(scenarios: tuple[Problem, ...]) -> None:
+    if not scenarios or not all(isinstance(s, Problem) for s in scenarios):
+        raise TypeError("scenarios must be a list of one or more Problem objects.")
+    first = scenarios[0]
+    for k, scenario in enumerate(scenarios):
+        if not np.array_equal(scenario.physics.free, first.physics.free):
+            raise ValueError(
+                f"Scenarios 0 and {k} have different design regions, so they cannot "
+                "share a design."
+            )
+        if scenario.sense != first.sense:
+            raise ValueError(
+                "The scenarios must all maximize or all minimize. "
+                "Negate a metric to turn it round."
+            )
+
+
+def _as_weights(weights: Any, count: int) -> Array:
+    given = 1.0 if weights is None else weights
+    weights = as_vector(given, "weights", count, broadcast=True)
+    if np.iscomplexobj(weights) or (weights <= 0).any():
+        raise ValueError(
+            "weights must be positive. Leave out a scenario that does not count."
+        )
+    return weights
+
+# %% ../../nbs/02_problems/06_scenarios.ipynb #e955e85d
 @dataclass(frozen=True, eq=False, repr=False)
 class JointProblem:
-    "Problems that share one design, scored by the weighted sum of their values or, with `worst_case`, by the worst."
+    """Problems that share one design.
+
+    It is scored by the weighted sum of their values or, with `worst_case`, the worst.
+    """
 
     scenarios: Sequence[Problem]
     weights: Any = None
@@ -31,31 +61,9 @@ class JointProblem:
 
     def __post_init__(self) -> None:
         scenarios = tuple(self.scenarios)
-        if not scenarios or not all(
-            isinstance(scenario, Problem) for scenario in scenarios
-        ):
-            raise TypeError("scenarios must be a list of one or more Problem objects.")
-        for k, scenario in enumerate(scenarios):
-            if not np.array_equal(scenario.physics.free, scenarios[0].physics.free):
-                raise ValueError(
-                    f"Scenarios 0 and {k} have different design regions, so they cannot share a design."
-                )
-            if scenario.sense != scenarios[0].sense:
-                raise ValueError(
-                    "The scenarios must all maximize or all minimize. Negate a metric to turn it round."
-                )
-        weights = as_vector(
-            1.0 if self.weights is None else self.weights,
-            "weights",
-            len(scenarios),
-            broadcast=True,
-        )
-        if np.iscomplexobj(weights) or (weights <= 0).any():
-            raise ValueError(
-                "weights must be positive. Leave out a scenario that does not count."
-            )
+        _check_scenarios(scenarios)
         object.__setattr__(self, "scenarios", scenarios)
-        object.__setattr__(self, "weights", weights)
+        object.__setattr__(self, "weights", _as_weights(self.weights, len(scenarios)))
 
     @property
     def sense(self) -> int:
@@ -94,11 +102,9 @@ class JointProblem:
     def combine(self, values: Any) -> float:
         "The joint value, from one value for each scenario."
         weighted = self.weights * np.asarray(values)
-        return float(
-            self.sense * np.min(self.sense * weighted)
-            if self.worst_case
-            else weighted.sum()
-        )
+        if not self.worst_case:
+            return float(weighted.sum())
+        return float(weighted.min() if self.sense > 0 else weighted.max())
 
     def field(self, theta: Any) -> list[Array]:
         "The field of each scenario."
@@ -107,12 +113,8 @@ class JointProblem:
 
     def values(self, theta: Any) -> Array:
         "The value of each scenario, without its weight."
-        return np.array(
-            [
-                scenario.metric(z)
-                for scenario, z in zip(self.scenarios, self.field(theta))
-            ]
-        )
+        fields = self.field(theta)
+        return np.array([s.metric(z) for s, z in zip(self.scenarios, fields)])
 
     def value(self, theta: Any) -> float:
         "The joint value of the design θ."
@@ -121,26 +123,20 @@ class JointProblem:
     def violation(self, theta: Any) -> float:
         "The largest violation in any scenario."
         fill = self.fill(theta)
-        return max(
-            scenario.violation(scenario.physics.theta(fill))
-            for scenario in self.scenarios
-        )
+        return max(s.violation(s.physics.theta(fill)) for s in self.scenarios)
 
     def shared(self, labels: Any) -> "JointProblem":
         "As `Problem.shared`, in every scenario."
-        return replace(
-            self, scenarios=[scenario.shared(labels) for scenario in self.scenarios]
-        )
+        return replace(self, scenarios=[s.shared(labels) for s in self.scenarios])
 
     def in_blocks(self, size: int) -> "JointProblem":
         "As `Problem.in_blocks`, in every scenario."
-        return replace(
-            self, scenarios=[scenario.in_blocks(size) for scenario in self.scenarios]
-        )
+        return replace(self, scenarios=[s.in_blocks(size) for s in self.scenarios])
 
     def __repr__(self) -> str:
+        title = f"{self.name}: " if self.name else ""
         score = "worst case" if self.worst_case else "weighted sum"
-        return f"JointProblem({self.name + ': ' if self.name else ''}{score} of {len(self.scenarios)} scenarios)"
+        return f"JointProblem({title}{score} of {len(self.scenarios)} scenarios)"
 
 
 AnyProblem: TypeAlias = Problem | JointProblem

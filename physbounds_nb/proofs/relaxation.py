@@ -4,14 +4,15 @@
 
 # %% auto #0
 __all__ = ['RELAXATIONS', 'Condition', 'Cone', 'hermitian_basis', 'Conditions', 'count_terms', 'clique_size', 'Relaxation',
-           'relax']
+           'tied_conditions', 'relax']
 
 # %% ../../nbs/04_proofs/02_relaxation.ipynb #1105b44d
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import combinations
+from itertools import chain, combinations
+from math import isqrt
 from typing import TypeAlias
 
 import numpy as np
@@ -22,13 +23,16 @@ from .homogenization import Homogeneous
 
 RELAXATIONS = ("tied", "split", "lifted")
 
-# %% ../../nbs/04_proofs/02_relaxation.ipynb #7693e37b
+# %% ../../nbs/04_proofs/02_relaxation.ipynb #538a9207
 Condition: TypeAlias = dict[tuple[int, int], complex]
 
 
 @dataclass(frozen=True, eq=False)
 class Cone:
-    "Blocks of multipliers. For each row of `index`, the matrix Σ_j y[index[j]] basis[j] must be positive semidefinite."
+    """Blocks of multipliers y, one for each row of `index`.
+
+    The matrix Σ_j y[index[j]] basis[j] of each must be positive semidefinite.
+    """
 
     index: Array
     basis: Array
@@ -43,19 +47,21 @@ class Cone:
 
 
 def hermitian_basis(size: int, real: bool) -> Array:
-    "A basis of the Hermitian matrices: the diagonal, the symmetric pairs, then unless `real` the antisymmetric pairs."
+    "The diagonal matrices, the symmetric pairs, and unless `real` the imaginary pairs."
     I = np.eye(size)
     pairs = [np.outer(I[p], I[q]) for p, q in combinations(range(size), 2)]
-    return np.array(
-        [np.diag(e) for e in I]
-        + [E + E.T for E in pairs]
-        + [1j * (E - E.T) for E in pairs if not real]
-    )
+    basis = [np.diag(e) for e in I] + [E + E.T for E in pairs]
+    if not real:
+        basis += [1j * (E - E.T) for E in pairs]
+    return np.array(basis)
 
-# %% ../../nbs/04_proofs/02_relaxation.ipynb #115bd5cf
+# %% ../../nbs/04_proofs/02_relaxation.ipynb #9e93398f
 @dataclass(frozen=True, eq=False)
 class Conditions:
-    "Condition k is Re Σ_τ S[k, τ] conj(w[a[τ]]) d[b[τ]]. Multipliers outside the cones are free."
+    """Condition k is Re Σ_τ S[k, τ] conj(w[a[τ]]) d[b[τ]].
+
+    Multipliers outside the cones are free.
+    """
 
     a: Array
     b: Array
@@ -70,18 +76,15 @@ class Conditions:
     @cached_property
     def in_order(self) -> bool:
         "Whether term i is simply conj(w[i]) d[i], as it is for `tied` without groups."
-        return np.array_equal(self.a, np.arange(self.a.size)) and np.array_equal(
-            self.a, self.b
-        )
+        entries = np.arange(self.a.size)
+        return np.array_equal(self.a, entries) and np.array_equal(self.b, entries)
 
     @cached_property
     def table(self) -> Matrix | None:
-        "S as a real matrix on the real and then the imaginary parts of the coefficients, or None if that is I."
-        table = (
-            sp.hstack([self.S.real, self.S.imag], format="csr")
-            if np.iscomplexobj(self.S)
-            else self.S
-        )
+        "The real parts of S, then any imaginary parts; or None if that matrix is I."
+        table = self.S
+        if np.iscomplexobj(table):
+            table = sp.hstack([table.real, table.imag], format="csr")
         return None if is_identity(table) else table
 
     def values(self, w: Array, d: Array) -> Array:
@@ -89,129 +92,141 @@ class Conditions:
         return (self.S @ (w.conj()[self.a] * d[self.b])).real
 
     def weights(self, multipliers: Array, size: int, absolute: bool = False) -> Matrix:
-        "The sparse matrix Λ for which the weighted sum of the conditions is Re(w* Λ d)."
+        """The sparse Λ for which the weighted sum of the conditions is Re(w* Λ d).
+
+        With `absolute`, each entry is the sum of the sizes of its terms.
+        """
         entries = abs(multipliers) @ abs(self.S) if absolute else multipliers @ self.S
         return sp.csr_array((entries, (self.a, self.b)), shape=(size, size))
 
+# %% ../../nbs/04_proofs/02_relaxation.ipynb #0441d19f
+@dataclass
+class _Listing:
+    "Blocks of conditions that are non-negative, and conditions that are zero."
 
-def _tabulate(
-    blocks: list[list[Condition]], free: list[Condition], real: bool
-) -> Conditions:
+    blocks: list[list[Condition]] = field(default_factory=list)
+    equations: list[Condition] = field(default_factory=list)
+
+
+def _cones(blocks: list[list[Condition]], real: bool) -> list[Cone]:
     "`real` says whether the blocks' matrices are real."
-    terms: dict[tuple[int, int], int] = {}
-    rows = [condition for block in blocks for condition in block] + free
-    k, tau, value = zip(
-        *[
-            (k, terms.setdefault(ab, len(terms)), c)
-            for k, row in enumerate(rows)
-            for ab, c in row.items()
-        ]
-    )
-    S, index, start = (
-        sp.csr_array((np.array(value, complex), (k, tau))),
-        defaultdict(list),
-        0,
-    )
+    by_length = defaultdict(list)
+    start = 0
     for block in blocks:
-        index[len(block)].append(range(start, start := start + len(block)))
-    order = {q: int(np.sqrt(2 * q if real else q)) for q in index}
-    cones = [
-        Cone(np.array(ranges), hermitian_basis(order[q], real))
-        for q, ranges in index.items()
-    ]
-    a, b = np.array(list(terms)).T
-    return Conditions(a, b, S if S.data.imag.any() else S.real, cones)
+        by_length[len(block)].append(range(start, start + len(block)))
+        start += len(block)
+    cones = []
+    for length, index in by_length.items():
+        # A matrix of order q has q (q + 1) / 2 real unknowns, or q² if it is complex.
+        order = isqrt(2 * length if real else length)
+        cones.append(Cone(np.array(index), hermitian_basis(order, real)))
+    return cones
 
-# %% ../../nbs/04_proofs/02_relaxation.ipynb #5624e6ee
+
+def _tabulate(listing: _Listing, real: bool) -> Conditions:
+    conditions = [*chain.from_iterable(listing.blocks), *listing.equations]
+    terms: dict[tuple[int, int], int] = {}
+    entries = []
+    for k, condition in enumerate(conditions):
+        for term, coefficient in condition.items():
+            entries.append((k, terms.setdefault(term, len(terms)), coefficient))
+    rows, columns, values = zip(*entries)
+    S = sp.csr_array((np.array(values, complex), (rows, columns)))
+    if not S.data.imag.any():
+        S = S.real
+    a, b = np.array(list(terms)).T
+    return Conditions(a=a, b=b, S=S, cones=_cones(listing.blocks, real))
+
+# %% ../../nbs/04_proofs/02_relaxation.ipynb #497a497f
+_LARGEST_CLIQUE = 12  # its block has 144 multipliers
+_CHEAP_TERMS = 2000  # a Newton matrix of this size is factored in a moment
+_TERMS_PER_ENTRY = 3  # what cliques of two entries need
+
+
 def _cliques(groups: Array, largest: int) -> Iterator[list[int]]:
     order = np.argsort(groups, kind="stable")
-    for members in np.split(order, np.flatnonzero(np.diff(groups[order])) + 1):
-        for start in range(0, max(len(members) - 1, 1), max(largest - 1, 1)):
+    first_members = np.flatnonzero(np.diff(groups[order])) + 1
+    stride = max(largest - 1, 1)
+    for members in np.split(order, first_members):
+        for start in range(0, max(len(members) - 1, 1), stride):
             yield members[start : start + largest].tolist()
 
 
 def count_terms(groups: Array, clique: int) -> int:
     "The number of terms, when cliques have at most `clique` entries."
     full, rest = np.divmod(np.bincount(groups) - 1, max(clique - 1, 1))
-    return int(groups.size + (full * clique * (clique - 1) + rest * (rest + 1)).sum())
+    off_diagonal = full * clique * (clique - 1) + rest * (rest + 1)
+    return int(groups.size + off_diagonal.sum())
 
 
 def clique_size(groups: Array) -> int:
     "The largest size of clique that keeps the number of terms affordable."
-    sizes = range(min(np.bincount(groups).max(), 12), 1, -1)
-    return next(
-        (
-            size
-            for size in sizes
-            if count_terms(groups, size) <= max(2000, 3 * groups.size)
-        ),
-        1,
-    )
+    affordable = max(_CHEAP_TERMS, _TERMS_PER_ENTRY * groups.size)
+    for size in range(min(np.bincount(groups).max(), _LARGEST_CLIQUE), 1, -1):
+        if count_terms(groups, size) <= affordable:
+            return size
+    return 1
 
-# %% ../../nbs/04_proofs/02_relaxation.ipynb #3845eeda
+# %% ../../nbs/04_proofs/02_relaxation.ipynb #cae6fd35
 def _tied(
     groups: Array, clique: int, real: bool, binary: bool, singles: bool = True
-) -> tuple[list[list[Condition]], list[Condition]]:
-    "The blocks and the equations. Without `singles`, conditions on one entry alone are left out."
-    blocks: list[list[Condition]] = []
-    phases = (1,) if real else (1, 1j)
-    free: list[Condition] = [
-        {(i, i): c} for c in phases[not binary :] for i in range(groups.size) if singles
-    ]
+) -> _Listing:
+    "Without `singles`, the conditions on one entry alone are left out."
+    listing = _Listing()
+    phases: list[complex] = [1] if real else [1, 1j]
+    if singles:
+        vanishing = phases if binary else phases[1:]
+        entries = range(groups.size)
+        listing.equations += [{(i, i): c} for c in vanishing for i in entries]
     for members in _cliques(groups, clique):
         pairs = list(combinations(members, 2))
         if binary:
-            free += [
-                {ab: c} for i, j in pairs for ab in ((i, j), (j, i)) for c in phases
-            ]
+            terms = [term for i, j in pairs for term in ((i, j), (j, i))]
+            listing.equations += [{term: c} for term in terms for c in phases]
         elif pairs or singles:
+            turns = [(i, j, c) for c in phases for i, j in pairs]
             diagonal: list[Condition] = [{(i, i): 1} for i in members]
-            blocks.append(
-                diagonal
-                + [{(i, j): c, (j, i): c.conjugate()} for c in phases for i, j in pairs]
-            )
-            free += [
-                {(i, j): c, (j, i): -c.conjugate()} for c in phases for i, j in pairs
-            ]
-    return blocks, free
+            hermitian = [{(i, j): c, (j, i): c.conjugate()} for i, j, c in turns]
+            skew = [{(i, j): c, (j, i): -c.conjugate()} for i, j, c in turns]
+            listing.blocks.append(diagonal + hermitian)
+            listing.equations += skew
+    return listing
 
 # %% ../../nbs/04_proofs/02_relaxation.ipynb #28d020d7
-def _lifted(
-    groups: Array, clique: int, binary: bool
-) -> tuple[list[list[Condition]], list[Condition]]:
+def _in_parts(condition: Condition, n: int) -> Condition:
+    "The same condition, when entry i + n is the imaginary part of entry i."
+    parts: Condition = {}
+    for (i, j), c in condition.items():
+        parts[i, j] = c.real
+        parts[i + n, j + n] = c.real
+        parts[i, j + n] = -c.imag
+        parts[i + n, j] = c.imag
+    return {term: c for term, c in parts.items() if c}
+
+
+def _lifted(groups: Array, clique: int, binary: bool) -> _Listing:
     n = groups.size
-
-    def in_parts(condition: Condition) -> Condition:
-        parts: Condition = {}
-        for (i, j), c in condition.items():
-            parts |= {
-                (i, j): c.real,
-                (i + n, j + n): c.real,
-                (i, j + n): -c.imag,
-                (i + n, j): c.imag,
-            }
-        return {ab: c for ab, c in parts.items() if c}
-
-    joint, equations = _tied(groups, clique, False, binary, singles=False)
-    blocks, free = (
-        [[in_parts(c) for c in block] for block in joint],
-        [in_parts(c) for c in equations],
+    ties = _tied(groups, clique, real=False, binary=binary, singles=False)
+    listing = _Listing(
+        blocks=[[_in_parts(c, n) for c in block] for block in ties.blocks],
+        equations=[_in_parts(c, n) for c in ties.equations],
     )
     for i in range(n):
+        # The four products of a part of w with a part of d: r is real, i imaginary.
         rr, ii, ri, ir = (i, i), (i + n, i + n), (i, i + n), (i + n, i)
         if binary:
-            free += [{ab: 1} for ab in (rr, ii, ri, ir)]
-        else:
-            blocks += [
-                [{rr: 1}],
-                [{ii: 1}],
-                [{rr: 1, ii: 1, ri: 1, ir: 1}],
-                [{rr: 1, ii: 1, ri: -1, ir: -1}],
-            ]
-            free.append({ri: 1, ir: -1})
-    return blocks, free
+            listing.equations += [{term: 1} for term in (rr, ii, ri, ir)]
+            continue
+        listing.blocks += [
+            [{rr: 1}],
+            [{ii: 1}],
+            [{rr: 1, ii: 1, ri: 1, ir: 1}],
+            [{rr: 1, ii: 1, ri: -1, ir: -1}],
+        ]
+        listing.equations.append({ri: 1, ir: -1})
+    return listing
 
-# %% ../../nbs/04_proofs/02_relaxation.ipynb #cda70dea
+# %% ../../nbs/04_proofs/02_relaxation.ipynb #88301582
 @dataclass(frozen=True, eq=False)
 class Relaxation:
     "A homogeneous problem, and the conditions that stand in for its physics."
@@ -221,36 +236,35 @@ class Relaxation:
 
     @property
     def count(self) -> int:
-        "The number of multipliers in a proof."
+        "The number of multipliers in a proof. One scenario alone needs no μ."
+        count = self.conditions.count + len(self.problem.sides)
         scenarios = len(self.problem.numerators)
-        return (
-            self.conditions.count
-            + len(self.problem.sides)
-            + (scenarios if scenarios > 1 else 0)
-        )
+        return count + scenarios if scenarios > 1 else count
 
     def parts(self, multipliers: Array) -> tuple[Array, Array, Array]:
         "λ, ν and μ."
-        lam, nu, mu = np.split(
-            multipliers, np.cumsum([self.conditions.count, len(self.problem.sides)])
-        )
+        ends = np.cumsum([self.conditions.count, len(self.problem.sides)])
+        lam, nu, mu = np.split(multipliers, ends)
         return lam, nu, mu if mu.size else np.ones(1)
 
     @cached_property
     def decoupled(self) -> "Relaxation":
-        "The same relaxation in another basis. A proof for one is a proof for the other."
+        "The same relaxation in another basis. A proof for one serves the other."
         return Relaxation(self.problem.decoupled(), self.conditions)
 
     @cached_property
     def cones(self) -> list[Cone]:
         "The cones that the multipliers must lie in."
-        signed = np.r_[~self.problem.equations, np.ones(self.count, bool)][
-            : self.count - self.conditions.count
-        ]
-        index = self.conditions.count + np.flatnonzero(signed)
-        return self.conditions.cones + [
-            Cone(index[:, None], np.ones((1, 1, 1)))
-        ] * bool(index.size)
+        nu_and_mu = np.arange(self.conditions.count, self.count)
+        signed = np.delete(nu_and_mu, np.flatnonzero(self.problem.equations))
+        if not signed.size:
+            return self.conditions.cones
+        return [*self.conditions.cones, Cone(signed[:, None], np.ones((1, 1, 1)))]
+
+# %% ../../nbs/04_proofs/02_relaxation.ipynb #966cfb17
+def tied_conditions(groups: Array, clique: int, real: bool, binary: bool) -> Conditions:
+    "The conditions of `tied`, for entries in `groups` and cliques of at most `clique`."
+    return _tabulate(_tied(groups, clique, real, binary), real)
 
 
 def relax(
@@ -259,10 +273,8 @@ def relax(
     "The relaxation called `name`. For a real field the three are the same."
     clique = clique or clique_size(h.groups)
     if name == "lifted" and not h.is_real:
-        return Relaxation(
-            h.realified(), _tabulate(*_lifted(h.groups, clique, binary), real=False)
-        )
-    h = h.realified() if name == "split" and not h.is_real else h
-    return Relaxation(
-        h, _tabulate(*_tied(h.groups, clique, h.is_real, binary), real=h.is_real)
-    )
+        conditions = _tabulate(_lifted(h.groups, clique, binary), real=False)
+        return Relaxation(h.realified(), conditions)
+    if name == "split" and not h.is_real:
+        h = h.realified()
+    return Relaxation(h, tied_conditions(h.groups, clique, h.is_real, binary))
