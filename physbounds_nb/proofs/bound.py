@@ -19,8 +19,10 @@ from ..problems.problem import Problem
 from ..problems.scenarios import AnyProblem, JointProblem
 from .certificates import holds
 from .homogenization import homogenize
+from .regions import whole_space
 from .relaxation import RELAXATIONS, relax
 from .sparse_certificates import check_clustered
+from .trees import Tree, check_tree
 
 # %% ../../nbs/04_proofs/07_bound.ipynb #27db921e
 _MOST_POINTS = 3000  # the test of an efficiency is dense
@@ -73,6 +75,7 @@ class Bound:
     proof. `history` has a row (seconds, value) for each proof that the solver kept.
     `estimate` is the solver's opinion of the relaxation's value, and proves nothing.
     With a finite `cap`, the proof covers only the designs that `assumes` describes.
+    A bound that was found by branching has a `tree`, whose leaves share `multipliers`.
     """
 
     problem: AnyProblem
@@ -87,6 +90,7 @@ class Bound:
     estimate: float = np.nan
     clique: int = 1  # the most entries that one block of conditions ties together
     cap: float = np.inf  # the largest sum of |w|² that the proof covers
+    tree: Tree | None = None
 
     @property
     def assumes(self) -> str:
@@ -102,6 +106,9 @@ class Bound:
         problem = self.problem
         value = problem.sense * self.value
         multipliers = np.asarray(self.multipliers)
+        if self.tree is not None:
+            space = whole_space(problem, self.clique)
+            return check_tree(space, self.tree, value, multipliers)
         if multipliers.size == 0:
             return bool(value >= problem.sense * trivial_bound(problem))
         if self.solver == "clusters":

@@ -6,7 +6,7 @@
 __all__ = ['passes', 'Study', 'why_past']
 
 # %% ../../nbs/09_studies/01_bracket.ipynb #ac4cf166
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -15,6 +15,7 @@ from ..designs.design import Design
 from ..files.archive import PathLike
 from ..files.records import to_tree
 from ..files.saved_format import write_saved
+from ..numerics.inputs import Array
 from ..problems.layout import Picture
 from ..problems.problem import FEASIBLE
 from ..problems.scenarios import AnyProblem
@@ -42,13 +43,15 @@ def passes(design: Design, bound: Bound) -> bool:
 class Study:
     """A bound and a design for one problem.
 
-    A study that was loaded from a file has the `stored_picture` of its design.
+    A study that was loaded from a file has the `stored_picture` of its design. One
+    that worked on its gap has rows (seconds, bound, design, open nodes) in `closing`.
     """
 
     problem: AnyProblem
     bound: Bound
     design: Design
     stored_picture: Picture | None = None
+    closing: Array = field(default_factory=lambda: np.zeros((0, 4)))
 
     @property
     def gap(self) -> float:
@@ -83,7 +86,8 @@ class Study:
 
     def plot(self) -> "Figure":
         "The design, its field, the output against its target, and the convergence."
-        return plot_study(self.problem, self.bound, self.design, self.picture())
+        picture = self.picture()
+        return plot_study(self.problem, self.bound, self.design, picture, self.closing)
 
     def save(self, path: PathLike) -> None:
         "Write the problem, the proof and the design to an .npz file, for `load`."

@@ -166,9 +166,25 @@ def draw_convergence(ax: "Axes", bound: Bound, design: Design) -> None:
         ax.set(xlabel="", xticks=[], title="design and bound")
     ax.legend(fontsize="small")
 
+# %% ../../nbs/09_studies/02_plots.ipynb #e57d8f33
+def _draw_closing(ax: "Axes", bound: Bound, design: Design, closing: Array) -> None:
+    seconds, proved, found, _ = np.where(np.isfinite(closing), closing, np.nan).T
+    label = f"bound {outward(bound.value, bound.problem.sense, 5)}"
+    ax.step(seconds, proved, where="post", color="C3", label=label)
+    ax.step(
+        seconds, found, where="post", color="C0", label=f"design {design.value:.5g}"
+    )
+    ax.fill_between(seconds, proved, found, step="post", color="0.9")
+    ax.set(xlabel="time (s)", ylabel="value", title="convergence")
+    ax.legend(fontsize="small")
+
 # %% ../../nbs/09_studies/02_plots.ipynb #88c02e48
 def plot_study(
-    problem: AnyProblem, bound: Bound, design: Design, picture: Picture | None
+    problem: AnyProblem,
+    bound: Bound,
+    design: Design,
+    picture: Picture | None,
+    closing: Array | None = None,
 ) -> "Figure":
     "One figure with every panel that the problem has data for."
     import matplotlib.pyplot as plt
@@ -191,7 +207,10 @@ def plot_study(
         draw_field(axes["field"], picture)
         if has_profile:
             draw_profile(axes["output"], picture)
-    draw_convergence(axes["values"], bound, design)
+    if closing is not None and len(closing) > 1 and bound.certified:
+        _draw_closing(axes["values"], bound, design, closing)
+    else:
+        draw_convergence(axes["values"], bound, design)
     figure.suptitle(literal(problem.name))
     if "inline" in plt.get_backend():
         plt.close(figure)  # or a notebook would show it twice
