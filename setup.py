@@ -17,6 +17,8 @@ setup(
     long_description_content_type="text/markdown",
     license=settings["license"],
     python_requires=">=" + settings["min_python"],
+    # So an editable install puts the checkout on the path, and nbdev finds tools/.
+    package_dir={"": "."},
     packages=find_packages(include=[settings["lib_name"] + "*"]),
     package_data={settings["lib_name"]: ["py.typed", "*.pyi", "*/*.pyi"]},
     install_requires=settings["requirements"].split(),

@@ -38,6 +38,7 @@ from .studies.design_files import (
     read_design as read_design,
     write_design as write_design,
 )
+from .studies.plots import draw_design as draw_design, draw_field as draw_field
 from .studies.saving import load as load, save as save
 from .studies.study import study as study
 from .studies.sweep_table import Sweep as Sweep

@@ -1,13 +1,13 @@
-"""What the tests share: one BLAS thread for each worker, the order of the work, and a real browser."""
+"""What the tests share: one BLAS thread each, the order of the work, and a browser."""
 
 import os
 import shutil
 
 import pytest
 
-from tools.notebooks import ONE_THREAD
+from tools.kernels import ONE_THREAD
 
-# Workers and the processes that they start inherit these. A BLAS reads them once, as it loads.
+# Workers and their children inherit these. A BLAS reads them once, as it loads.
 os.environ.update(ONE_THREAD, TQDM_DISABLE="1")
 
 OFFLINE = [
@@ -15,11 +15,9 @@ OFFLINE = [
     "--disable-component-update",
     "--disable-sync",
     "--disable-quic",
-]
-OFFLINE += [
     "--no-proxy-server",
-    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
-]  # no other host exists
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",  # no other host exists
+]
 
 
 def pytest_collection_modifyitems(items):
@@ -27,20 +25,28 @@ def pytest_collection_modifyitems(items):
     items.sort(key=lambda item: item.get_closest_marker("long") is None)
 
 
+def program(names, advice):
+    "The path of the first that is installed. With none, skip the test, but fail in CI."
+    for name in names:
+        if path := shutil.which(name):
+            return path
+    if os.environ.get("CI") == "true":
+        pytest.fail(advice)
+    pytest.skip(advice)
+
+
+@pytest.fixture(scope="session")
+def quarto():
+    return program(["quarto"], "This test needs Quarto on the PATH.")
+
+
 @pytest.fixture(scope="module")
 def browser():
-    "Headless Chromium, from $CHROMIUM or the PATH. Without one the test is skipped, except in CI."
-    names = [
-        os.environ.get("CHROMIUM", "chromium"),
-        "chromium-browser",
-        "google-chrome",
-    ]
-    path = next(filter(None, map(shutil.which, names)), None)
-    if path is None:
-        give_up = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
-        give_up(
-            "This test needs Chromium: put it on the PATH, or set CHROMIUM to its path."
-        )
+    "Headless Chromium, with no network."
+    path = program(
+        [os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome"],
+        "This test needs Chromium: put it on the PATH, or set CHROMIUM to its path.",
+    )
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:

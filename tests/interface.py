@@ -1,4 +1,4 @@
-"""The public interface as plain data: the parameters of each name, and the flags of each command."""
+"""The public interface as plain data: each name's parameters, each command's flags."""
 
 import argparse
 import inspect

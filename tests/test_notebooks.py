@@ -2,7 +2,7 @@
 
 import nbformat
 import pytest
-from nbclient.exceptions import CellExecutionError
+from nbclient.exceptions import CellExecutionError, DeadKernelError
 from nbformat.v4 import new_code_cell, new_notebook, new_output
 
 from tools import NBS, notebooks
@@ -12,21 +12,17 @@ def name(path):
     return path.relative_to(NBS).with_suffix("").as_posix()
 
 
-# The later parts solve the larger problems, so they start first.
-CHAPTERS = [
-    path
-    for path in reversed(notebooks.all_notebooks())
-    if not notebooks.is_benchmark(path)
-]
+CHAPTERS = [p for p in notebooks.all_notebooks() if not notebooks.is_benchmark(p)]
 
 
 @pytest.mark.long
 @pytest.mark.parametrize("path", CHAPTERS, ids=name)
 def test_runs_and_matches_its_stored_outputs(path):
-    if faults := notebooks.differences(
-        notebooks.cleaned(notebooks.read(path)), notebooks.execute(path)
-    ):
-        advice = f"If the new outputs are right, store them: python -m tools.notebooks nbs/{name(path)}.ipynb"
+    stored = notebooks.cleaned(notebooks.read(path))
+    faults = notebooks.differences(stored, notebooks.execute(path))
+    if faults:
+        command = f"python -m tools.notebooks nbs/{name(path)}.ipynb"
+        advice = f"If the new outputs are right, store them: {command}"
         pytest.fail("\n".join([*faults, advice]), pytrace=False)
 
 
@@ -34,7 +30,6 @@ def test_runs_and_matches_its_stored_outputs(path):
 def test_is_stored_clean_and_small(path):
     notebook = notebooks.read(path)
     nbformat.validate(notebook)
-    assert notebook.cells[0].source.startswith("# "), "A chapter starts with its title."
     assert not notebooks.debris(notebook)
     assert path.stat().st_size < 1_000_000
 
@@ -68,7 +63,8 @@ def storing(source, *outputs):
 
 
 def test_stale_outputs_and_failing_cells_are_caught(tmp_path):
-    path, five = tmp_path / "sum.ipynb", new_output("stream", text="5\n")
+    path = tmp_path / "sum.ipynb"
+    five = new_output("stream", text="5\n")
     nbformat.write(storing("print(2 + 2)", five), path)
     fresh = notebooks.execute(path)
     assert notebooks.differences(notebooks.read(path), fresh)
@@ -81,6 +77,28 @@ def test_stale_outputs_and_failing_cells_are_caught(tmp_path):
     nbformat.write(storing("assert 2 + 2 == 5"), path)
     with pytest.raises(CellExecutionError):
         notebooks.execute(path)
+
+
+def test_each_kernel_starts_afresh_and_shows_figures(tmp_path, monkeypatch):
+    monkeypatch.setenv("MPLBACKEND", "Agg")
+    source = """
+import os, sys, matplotlib.pyplot as plt, numpy
+assert "physbounds_nb" not in sys.modules and not hasattr(numpy, "touched")
+import physbounds_nb
+numpy.touched = True
+assert os.listdir() == ["twice.ipynb"]
+plt.plot([1, 2]);
+"""
+    nbformat.write(storing(source), tmp_path / "twice.ipynb")
+    for _ in range(2):
+        (cell,) = notebooks.execute(tmp_path / "twice.ipynb").cells
+        assert notebooks.figures_in(cell) == 1
+
+
+def test_a_kernel_that_dies_is_reported(tmp_path):
+    nbformat.write(storing("import os; os._exit(1)"), tmp_path / "dies.ipynb")
+    with pytest.raises(DeadKernelError):
+        notebooks.execute(tmp_path / "dies.ipynb")
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ import pytest
 
 from physbounds_nb.old_paths import MOVED
 from tools import NBS, ROOT, exports, notebooks
-from tools.reference import public_names
+from tools.names import public_names
 
 # A part may import those that it names, and whatever they may import.
 RESTS_ON = {

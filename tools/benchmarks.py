@@ -1,4 +1,4 @@
-"""What the benchmark notebooks share: a timer, and the words for a machine and a verdict."""
+"""What the benchmarks share: a timer, and the words for a machine and a verdict."""
 
 import math
 import platform
@@ -27,30 +27,27 @@ def verdict(met: bool) -> str:
     return "met" if met else "NOT MET"
 
 
+def _processor() -> str:
+    cpuinfo = Path("/proc/cpuinfo")
+    if cpuinfo.exists():
+        for line in cpuinfo.read_text().splitlines():
+            if line.startswith("model name"):
+                return line.partition(": ")[2]
+    return platform.processor()
+
+
 def machine() -> str:
     "The processor, and the BLAS that NumPy has loaded."
-    cpuinfo = Path("/proc/cpuinfo")
-    models = (
-        [line for line in cpuinfo.read_text().splitlines() if "model name" in line]
-        if cpuinfo.exists()
-        else []
-    )
-    processor = models[0].split(": ")[1] if models else platform.processor()
-    found = [library for library in threadpool_info() if library["user_api"] == "blas"]
-    found.sort(
-        key=lambda library: "numpy" not in library["filepath"]
-    )  # SCS brings a BLAS of its own
-    blas = [
-        f"{b['internal_api']} with {b.get('architecture')} kernels, {b['num_threads']} thread(s)"
-        for b in found
-    ]
-    return "; ".join([processor, *blas[:1]])
+    loaded = [library for library in threadpool_info() if library["user_api"] == "blas"]
+    if not loaded:
+        return _processor()
+    numpys = [library for library in loaded if "numpy" in library["filepath"]]
+    blas = (numpys or loaded)[0]  # SCS brings a BLAS of its own
+    kernels = f"{blas['internal_api']} with {blas.get('architecture')} kernels"
+    return f"{_processor()}; {kernels}, {blas['num_threads']} thread(s)"
 
 
 def peak_gigabytes() -> float:
     "The most memory that this process has held."
-    return (
-        resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-        * (1 if sys.platform == "darwin" else 1024)
-        / 1e9
-    )
+    bytes_in_a_unit = 1 if sys.platform == "darwin" else 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * bytes_in_a_unit / 1e9

@@ -6,9 +6,8 @@ import sys
 import tempfile
 from pathlib import Path
 
-from tools import ROOT
+from tools import PACKAGE, ROOT
 
-PACKAGE = "physbounds_nb"
 EDITED_DIRECTLY = ("__init__.py", "__main__.py")
 
 
@@ -19,20 +18,25 @@ def _modules(root: Path) -> dict[str, str]:
     }
 
 
-def differences(root: Path = ROOT) -> list[str]:
-    "One line for each module that an export from scratch would change, add or leave out. `root` is not touched."
-    committed = _modules(root)
+def _exported(root: Path) -> dict[str, str]:
+    "The modules that an export from scratch gives, in a copy of `root`."
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder)
         shutil.copytree(root / "nbs", copy / "nbs")
         shutil.copy(root / "pyproject.toml", copy)
-        for name in committed:
+        for name in _modules(root):
             if Path(name).name in EDITED_DIRECTLY:
                 (copy / name).parent.mkdir(parents=True, exist_ok=True)
                 shutil.copy(root / name, copy / name)
         export = "from nbdev.doclinks import nbdev_export; nbdev_export.__wrapped__()"
         subprocess.run([sys.executable, "-c", export], cwd=copy, check=True)
-        exported = _modules(copy)
+        return _modules(copy)
+
+
+def differences(root: Path = ROOT) -> list[str]:
+    "One line for each module that a fresh export would change, add or leave out."
+    committed = _modules(root)
+    exported = _exported(root)
     faults = []
     for name in sorted(committed | exported):
         if name not in exported:
@@ -40,9 +44,7 @@ def differences(root: Path = ROOT) -> list[str]:
         elif name not in committed:
             faults.append(f"{name} is missing: run nbdev-export.")
         elif committed[name] != exported[name]:
-            faults.append(
-                f"{name} differs from what the notebooks export: run nbdev-export."
-            )
+            faults.append(f"{name} differs from its notebook: run nbdev-export.")
     return faults
 
 

@@ -20,6 +20,8 @@ import psutil
 from jupyter_client.manager import AsyncKernelManager
 from jupyter_client.provisioning import LocalProvisioner
 
+from tools import ROOT
+
 ONE_THREAD = dict.fromkeys(
     ["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"], "1"
 )
@@ -37,10 +39,11 @@ PRELOADED = [
 
 
 def environment() -> dict[str, str]:
-    "A kernel's variables: it finds our command, shows figures and hides progress."
+    "A kernel's variables: it finds this checkout, shows figures and hides progress."
     commands = [str(Path(sys.executable).parent), os.environ.get("PATH", "")]
     return os.environ | {
         "PATH": os.pathsep.join(commands),
+        "PYTHONPATH": str(ROOT),
         "MPLBACKEND": "module://matplotlib_inline.backend_inline",
         "TQDM_DISABLE": "1",
         "PYDEVD_DISABLE_FILE_VALIDATION": "1",  # a notice from the debugger
@@ -74,7 +77,7 @@ def _become_kernel(folder: str, arguments: list[str]) -> None:
 @cache
 def _server() -> subprocess.Popen[str]:
     server = subprocess.Popen(
-        [sys.executable, "-P", __file__],
+        [sys.executable, "-P", "-m", __name__],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         env=environment() | ONE_THREAD,

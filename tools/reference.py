@@ -1,129 +1,119 @@
-"""The reference pages: an entry for every public name, from its signature and its docstring."""
+"""The reference pages: `show_doc` of every public name.
 
-import dataclasses
+The scripts in nbs/reference print them, and nbdev runs those as it builds the site.
+"""
+
 import inspect
-import pkgutil
 import re
-from collections.abc import Iterator
+import textwrap
 from functools import cached_property
-from importlib import import_module
-from pathlib import Path
 from typing import Any
 
-import physbounds_nb
-from tools import NBS, notebooks
+from fastcore.docments import ShowDocRenderer
+from nbdev.showdoc import show_doc
 
-PACKAGE = physbounds_nb.__name__
+from tools import PACKAGE, book
+from tools.names import home_of, public_names
 
-
-def public_names() -> dict[str, Any]:
-    "What the `__all__` of the package and of its parts promise, by full name."
-    parts = [
-        f"{PACKAGE}.{part.name}"
-        for part in pkgutil.iter_modules(physbounds_nb.__path__)
-        if part.ispkg
-    ]
-    names = {}
-    for package in map(import_module, [PACKAGE, *parts]):
-        for name in getattr(package, "__all__", []):
-            if not inspect.ismodule(thing := getattr(package, name)):
-                names[f"{package.__name__}.{name}"] = thing
-    return names
+COLUMNS = 88
 
 
-def _chapter(thing: Any) -> Path | None:
-    "The notebook that exports `thing`, as the header of its module gives it."
-    source = inspect.getsource(import_module(thing.__module__))
-    found = re.search(r"File to edit: \S*?nbs/(\S+\.ipynb)", source)
-    return Path(found[1]) if found else None
+def _parameters(signature: inspect.Signature) -> list[str]:
+    "Names and defaults. Annotations are long once their aliases are expanded."
+    texts = []
+    is_keyword_only = False
+    for parameter in signature.parameters.values():
+        if parameter.name in ("self", "cls"):
+            continue
+        if parameter.kind is parameter.KEYWORD_ONLY and not is_keyword_only:
+            texts.append("*")
+        is_keyword_only = parameter.kind >= parameter.VAR_POSITIONAL
+        text = str(parameter.replace(annotation=parameter.empty))
+        text = text.replace("<factory>", "...")
+        texts.append(re.sub(r"<(?:function|class) '?([\w.]+)[^>]*>", r"\1", text))
+    return texts
 
 
-def _signature(thing: Any) -> str:
-    "The parameters and their defaults. The annotations, which are long once aliases are expanded, are left out."
-    try:
-        signature = inspect.signature(thing)
-    except ValueError:  # an exception class has none
-        return ""
-    shown = [
-        p.replace(annotation=p.empty)
-        for name, p in signature.parameters.items()
-        if name not in ("self", "cls")
-    ]
-    result = getattr(
-        signature.return_annotation, "__name__", signature.return_annotation
-    )
-    named = (
-        isinstance(result, str)
-        and result not in ("_empty", "ndarray", "Any", "Union")
-        and not inspect.isclass(thing)
-    )
-    text = re.sub(
-        r"<(?:function|class) '?([\w.]+)[^>]*>", r"\1", str(inspect.Signature(shown))
-    )
-    return text + (f" -> {result}" if named else "")
+def _call(name: str, signature: inspect.Signature) -> str:
+    "The signature, on one line if it fits."
+    parameters = _parameters(signature)
+    result = signature.return_annotation
+    result = getattr(result, "__name__", result)
+    is_ours = f"{PACKAGE}." in str(signature.return_annotation)
+    ending = f") -> {result}" if is_ours and isinstance(result, str) else ")"
+    line = f"{name}({', '.join(parameters)}{ending}"
+    if len(line) <= COLUMNS:
+        return line
+    filled = textwrap.fill(", ".join(parameters), COLUMNS - 4, break_on_hyphens=False)
+    return "\n".join([f"{name}(", textwrap.indent(filled, "    "), ending])
 
 
-def _prose(thing: Any) -> str:
-    "The docstring as Markdown. Outside code, a star is a conjugate transpose and starts no emphasis."
+def _prose(docstring: str) -> str:
+    "A docstring as Markdown. Outside code, a star is a conjugate transpose."
     paragraphs = []
-    for paragraph in inspect.cleandoc(thing.__doc__ or "").split("\n\n"):
-        pieces = re.split(r"(`[^`]*`)", paragraph)
-        pieces[::2] = [re.sub(r"([*_<\[$\\])", r"\\\1", piece) for piece in pieces[::2]]
-        paragraphs.append(
-            paragraph if paragraph.startswith("    ") else "".join(pieces)
-        )
+    for paragraph in docstring.split("\n\n"):
+        if not paragraph.startswith("    "):
+            pieces = re.split(r"(`[^`]*`)", paragraph)
+            pieces[::2] = [re.sub(r"([*_<\[$\\^~@|])", r"\\\1", p) for p in pieces[::2]]
+            paragraph = "".join(pieces)
+        paragraphs.append(paragraph)
     return "\n\n".join(paragraphs)
 
 
-def _members(cls: type) -> Iterator[str]:
-    "The entries for the public methods and properties of a class, with those that it inherits from the package."
-    ours = [
-        base for base in reversed(cls.__mro__) if base.__module__.startswith(PACKAGE)
-    ]
-    for name, member in {
-        name: member for base in ours for name, member in vars(base).items()
-    }.items():
-        if name.startswith("_"):
+class Entry(ShowDocRenderer):
+    "Renders a name for `show_doc`: a heading, the call and the docstring."
+
+    def _repr_markdown_(self) -> str:
+        short = self.nm.rpartition(".")[2]
+        blocks = [f"{'#' * self.title_level} `{short}` {{#{self.nm}}}"]
+        is_member = self.title_level > 2
+        if self.sig is not None and not self._is_property():
+            call = _call(short if is_member else self.nm, self.sig)
+            blocks.append(f"```python\n{call}\n```")
+        blocks.append(_prose(inspect.getdoc(self.sym) or ""))
+        return "\n\n".join(blocks)
+
+    def _is_property(self) -> bool:
+        owner, _, name = self.nm.replace("pb", PACKAGE, 1).rpartition(".")
+        member = inspect.getattr_static(public_names().get(owner), name, None)
+        return isinstance(member, property | cached_property)
+
+
+def _shown(thing: Any, name: str, level: int) -> str:
+    return show_doc(thing, Entry, name, level)._repr_markdown_()
+
+
+def _members(cls: type) -> dict[str, Any]:
+    "The public methods and properties that a class has from this package."
+    members = {}
+    for base in reversed(cls.__mro__):
+        if not base.__module__.startswith(PACKAGE):
             continue
-        if isinstance(member, property | cached_property):
-            yield f":::{{py:property}} {name}\n\n{_prose(member)}\n:::"
-        elif inspect.isroutine(member):
-            method = getattr(cls, name)
-            flag = ":classmethod:\n" if isinstance(member, classmethod) else ""
-            yield f":::{{py:method}} {name}{_signature(method)}\n{flag}\n{_prose(method)}\n:::"
+        for name, member in vars(base).items():
+            if name.startswith("_"):
+                continue
+            if isinstance(member, cached_property):
+                members[name] = member.func
+            elif isinstance(member, property) or inspect.isroutine(member):
+                members[name] = getattr(cls, name)
+    return members
 
 
 def _entry(name: str, thing: Any) -> str:
-    body = [_prose(thing)]
-    if dataclasses.is_dataclass(thing):
-        fields = [
-            f"`{field.name}`"
-            for field in dataclasses.fields(thing)
-            if not field.name.startswith("_")
-        ]
-        body += [f"Attributes: {', '.join(fields)}."] if fields else []
-    if chapter := _chapter(thing):
-        body.append(
-            f"Explained in [{notebooks.title(NBS / chapter)}](../{chapter.as_posix()})."
-        )
-    kind = "class" if inspect.isclass(thing) else "function"
-    body += _members(thing) if kind == "class" else []
-    return (
-        f"::::{{py:{kind}}} {name}{_signature(thing)}\n\n"
-        + "\n\n".join(body)
-        + "\n::::\n"
-    )
+    blocks = [_shown(thing, name, level=2)]
+    if home := home_of(thing):
+        blocks.append(f"Explained in [{book.title(home.notebook)}]({home.address}).")
+    if inspect.isclass(thing):
+        for member, function in _members(thing).items():
+            blocks.append(_shown(function, f"{name}.{member}", level=3))
+    return "\n\n".join(blocks)
 
 
-def pages() -> dict[str, str]:
-    "The Markdown of one page for each package that has public names, by the name of the package."
-    entries: dict[str, list[str]] = {}
-    for full_name, thing in public_names().items():
-        package, _, name = full_name.rpartition(".")
-        entries.setdefault(package, []).append(_entry(name, thing))
-    return {
-        package: f"# {package}\n\n> {_prose(import_module(package)) or 'The public names of this part.'}\n\n"
-        + f":::{{py:module}} {package}\n:::\n\n"
-        + "\n".join(texts)
-        for package, texts in entries.items()
-    }
+def page(package: str) -> str:
+    "The Markdown for all the public names of one package."
+    entries = [
+        _entry(name.replace(PACKAGE, "pb"), thing)
+        for name, thing in public_names().items()
+        if name.rpartition(".")[0] == package
+    ]
+    return "\n\n".join(entries)

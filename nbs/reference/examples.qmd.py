@@ -1,0 +1,8 @@
+"""---
+title: pb.examples
+description: Ready problems.
+---"""
+
+from tools.reference import page
+
+print(page("physbounds_nb.examples"))
