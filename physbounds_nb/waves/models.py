@@ -17,6 +17,7 @@ from ..numerics.progress import Monitor
 from ..numerics.solves import factorize
 from ..problems.physics import DiagonalPhysics, GreenPhysics, Readout
 from ..problems.system import System
+from .beams import GaussianBeam
 from .green import Background, FreeSpace
 from .media import Medium
 from .ports import Plane, Port, normal
@@ -24,7 +25,9 @@ from .regions import ROUNDING
 from .sources import Current, PlaneWave
 
 # An array is the current J itself.
-Source: TypeAlias = Port | PlaneWave | Current | Sequence[Current] | Array
+Source: TypeAlias = (
+    Port | PlaneWave | GaussianBeam | Current | Sequence[Current] | Array
+)
 
 # %% ../../nbs/03_waves/09_models.ipynb #00f73864
 def _middle(medium: Medium, axis: int, source: Source | None) -> float:
@@ -101,7 +104,7 @@ class Differences:
             J, uniform = source.current(self.medium)
             self.incident = source.field(self.grid) if uniform else None
             return J
-        currents = [source] if isinstance(source, Current) else source
+        currents = source if isinstance(source, Sequence) else [source]
         return np.sum([one.current(self.medium, self.green) for one in currents], 0)
 
     def field(self, fill: Array) -> Array:

@@ -15,13 +15,12 @@ import numpy as np
 from ..numerics.inputs import Array, as_count
 from ..problems.problem import Problem
 from ..problems.scenarios import AnyProblem, JointProblem
-from .measures import as_metric
-from .scenes import View
+from .scene_problems import View
 
 # %% ../../nbs/03_waves/12_refinement.ipynb #aa5bb334
 @dataclass(frozen=True, repr=False)
 class Refinement:
-    "The value of one design on its own grid, and on a grid that is `factor` times finer."
+    "The value of one design on its own grid, and on one `factor` times finer."
 
     coarse: float
     fine: float
@@ -34,39 +33,49 @@ class Refinement:
 
     def __repr__(self) -> str:
         share = f", {self.change / abs(self.coarse):+.1%}" if self.coarse else ""
-        return f"Refinement({self.coarse:.4g} becomes {self.fine:.4g} on a grid {self.factor} times finer{share})"
+        move = f"{self.coarse:.4g} becomes {self.fine:.4g}"
+        return f"Refinement({move} on a grid {self.factor} times finer{share})"
 
 # %% ../../nbs/03_waves/12_refinement.ipynb #c84560c9
+_SAME = 1e-6  # relative: two solves of one model agree far better
+
+
 def refine(problem: AnyProblem, theta: Any, factor: int = 2) -> Refinement:
-    "Solve the design `theta` of a problem made by a scene again, on a grid that is `factor` times finer."
+    "Solve a design of a scene's problem again, on a grid `factor` times finer."
     if not isinstance(problem, Problem | JointProblem):
         raise TypeError(
-            f"problem must be a Problem, not {type(problem).__name__}. Call refine(problem, design.theta)."
+            f"problem must be a Problem, not {type(problem).__name__}. "
+            "Call refine(problem, design.theta)."
         )
-    factor, fill = as_count(factor, "factor", 2), problem.fill(theta)
-    coarse, fine = np.array(
-        [_values(scenario, fill, factor) for scenario in problem.scenarios]
-    ).T
-    combine = problem.combine if isinstance(problem, JointProblem) else np.sum
-    return Refinement(float(combine(coarse)), float(combine(fine)), factor)
+    factor = as_count(factor, "factor", 2)
+    fill = problem.fill(theta)
+    coarse, fine = zip(*(_values(one, fill, factor) for one in problem.scenarios))
+    combine: Any = problem.combine if isinstance(problem, JointProblem) else sum
+    return Refinement(coarse=combine(coarse), fine=combine(fine), factor=factor)
 
 
-def _values(problem: Problem, fill: Array, factor: int) -> list[float]:
+def _scene_behind(problem: Problem, fill: Array) -> tuple[View, Array]:
+    "The problem's view of its scene, and the fill of the scene's own entries."
     view: Any = problem.view
-    expected = problem.value(problem.physics.theta(fill))
     while isinstance(view, partial):  # the problem's entries are shared, as in blocks
-        view, fill = view.args[0], fill[view.args[1]]
+        view, labels = view.args
+        fill = fill[labels]
     if not isinstance(view, View):
         raise ValueError(
-            "This problem has no scene: it was made from arrays, or read from a file. Make it from a Scene."
+            "This problem has no scene: it was made from arrays, or read from a file. "
+            "Make it from a Scene."
         )
-    values = []
-    for model in map(view.scene._model, (1, factor)):
-        values.append(as_metric(view.metric, model, "The objective")(model.field(fill)))
-        if not np.isclose(
-            values[0], expected, rtol=1e-6, atol=1e-9 * abs(problem.value(0.5))
-        ):
-            raise ValueError(
-                "The problem's metric is no longer the scene's. Make the problem again with Scene.problem."
-            )
-    return values
+    return view, fill
+
+
+def _values(problem: Problem, fill: Array, factor: int) -> tuple[float, float]:
+    view, pixels = _scene_behind(problem, fill)
+    coarse = view.solve(pixels).value(view.metric)
+    expected = problem.value(problem.physics.theta(fill))
+    typical = abs(problem.value(0.5))  # for a design whose value is near zero
+    if abs(coarse - expected) > _SAME * max(abs(expected), typical):
+        raise ValueError(
+            "The problem's metric is no longer the scene's. "
+            "Make the problem again with Scene.problem."
+        )
+    return coarse, view.solve(pixels, factor).value(view.metric)

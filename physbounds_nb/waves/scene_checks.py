@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from ..numerics.inputs import Array, require_memory
+from .beams import GaussianBeam
 from .green import self_term
 from physbounds_nb.waves.materials import (
     DesignRegion,
@@ -111,7 +112,7 @@ def _check_axes(scene: Parts, bounds: Array, flat: bool) -> None:
         )
 
 # %% ../../nbs/03_waves/11_scene_checks.ipynb #4352372f
-def scene_medium(scene: Parts, factor: int = 1) -> Medium:
+def scene_medium(scene: Parts, factor: int = 1, warned: set | None = None) -> Medium:
     "The scene's materials, on its grid or on one that is `factor` times finer."
     coarse = scene_grid(scene)
     grid = coarse.refined(factor)
@@ -124,20 +125,22 @@ def scene_medium(scene: Parts, factor: int = 1) -> Medium:
             cells = cells.repeat(factor, 2 - axis)
         if factor > 1:
             design = replace(design, averaged=True)
-    medium = Medium(grid, scene.background, scene.structure, design, cells)
+    medium = Medium(grid, scene.background, scene.structure, design, cells, warned)
     if isinstance(scene.source, PlaneWave):
         return scene.source.settled(medium)
     return medium
 
 
-def scene_model(scene: Parts, factor: int = 1) -> Differences:
+def scene_model(
+    scene: Parts, factor: int = 1, warned: set | None = None
+) -> Differences:
     "The scene's equations, on its grid or on one that is `factor` times finer."
     if scene.source is None:
         raise ValueError(
             "The scene has no source. "
             "Give it source=Port(...), PlaneWave(...) or Current(...)."
         )
-    medium = scene_medium(scene, factor)
+    medium = scene_medium(scene, factor, warned)
     if scene.method == "green":
         return Green(medium, scene.source, scene.rule)
     return Differences(medium, scene.source)
@@ -229,18 +232,20 @@ def _check_shape(shape: Shape, material: Material, grid: Grid, name: str) -> Non
 
 def _check_source(source: Any, grid: Grid) -> None:
     several = isinstance(source, tuple) and len(source) > 0
-    allowed = Current if several else Current | Port | PlaneWave | None
+    allowed = Current if several else Current | Port | PlaneWave | GaussianBeam | None
     for one in source if several else [source]:
         if not isinstance(one, allowed):
             raise TypeError(
-                "source must be a Port, a PlaneWave, a Current or a list of "
-                f"Currents, not {one!r}."
+                "source must be a Port, a PlaneWave, a GaussianBeam, a Current or a "
+                f"list of Currents, not {one!r}."
             )
         place = one.at if isinstance(one, Current) else one
         if isinstance(place, Port):
             check_inside(grid, place.box, "The source's port")
         elif isinstance(one, Current):
             as_place(place, grid, "The source")
+        elif isinstance(one, GaussianBeam):
+            one.wall(grid)
 
 # %% ../../nbs/03_waves/11_scene_checks.ipynb #93b82e3b
 _ADVISED_CELLS = 8  # to the wavelength in a material: waves are then 3% too slow
