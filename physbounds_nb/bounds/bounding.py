@@ -12,13 +12,16 @@ import numpy as np
 import scipy.sparse as sp
 
 from .clusters import cannot_cluster, solve_clustered
+from .summing import bound_sum
 from ..numerics.inputs import as_real, memory_limit, require_memory
 from ..numerics.progress import Monitor, OutOfTime, Reporter
 from ..problems.metrics import ConvexConstraint, Ratio
 from ..problems.problem import Problem, check_denominators
 from ..problems.scenarios import AnyProblem, JointProblem
-from ..proofs.bound import Bound, trivial_bound
+from ..proofs.bound import Bound
+from ..proofs.coefficients import is_sum_of_ratios
 from ..proofs.homogenization import homogenize
+from ..proofs.plain_bounds import trivial_bound
 from ..proofs.relaxation import RELAXATIONS, clique_size, count_terms, relax
 from ..solvers.best_proof import Outcome
 from ..solvers.dense import solve
@@ -92,6 +95,10 @@ def choose_solver(
 ) -> str:
     "The route that `bound` takes. Wrong arguments, or too little memory, raise here."
     _check_arguments(problem, relaxation, solver, tol, clusters)
+    if is_sum_of_ratios(problem):  # each scenario then takes a route of its own
+        for scenario in problem.scenarios:
+            choose_solver(scenario, relaxation, solver, tol, clusters)
+        return solver
     obstacle = _obstacle_to_clusters(problem, relaxation)
     if solver == "clusters" or clusters is not None:
         if obstacle:
@@ -266,6 +273,13 @@ def bound_and_moments(
     clusters: Any = None,
 ) -> tuple[Bound, Any]:
     "The bound by a route from `choose_solver`, and its relaxed solution, if any."
+
+    def alone(scenario: Problem, part: Monitor) -> Bound:
+        route = choose_solver(scenario, relaxation, solver, tol, clusters)
+        return bound_and_moments(scenario, relaxation, route, tol, part, clusters)[0]
+
+    if isinstance(problem, JointProblem) and is_sum_of_ratios(problem):
+        return bound_sum(problem, relaxation, tol, monitor, alone), None
     outcome, solver = _run(problem, relaxation, solver, tol, monitor, clusters)
     return _as_bound(problem, outcome, relaxation, solver), outcome.moments
 

@@ -81,7 +81,8 @@ def coefficients(problem: AnyProblem) -> Coefficients:
     if is_sum_of_ratios(problem):
         raise ValueError(
             "A weighted sum of ratios is not a ratio of quadratics, so it has no "
-            "single relaxation. Use worst_case=True, or quadratic metrics."
+            "single relaxation. `bound` takes it as it is; for anything more, use "
+            "worst_case=True or quadratic metrics."
         )
     table = _by_scenario(problem)
     if not isinstance(problem, JointProblem):
