@@ -14,27 +14,26 @@ from ..numerics.inputs import Array
 # %% ../../nbs/05_solvers/01_best_proof.ipynb #945f6ed0
 @dataclass
 class Outcome:
-    "A solver's best checked proof that sense * metric <= value. `multipliers` is None until it has one."
+    """A solver's best checked proof that sense * metric <= value.
+
+    `multipliers` is None until it has one. `history` holds (seconds, value) for each
+    proof kept. `estimate` is what the solver believes the relaxation's value to be,
+    and never a proof. `moments` is a factor of the relaxed second moments of
+    (w, d, α). `unproved` marks a value that is only another solver's word.
+    """
 
     value: float = math.inf
     multipliers: Array | None = None
     status: str = "stalled"
     message: str = ""
-    history: list[tuple[float, float]] = field(
-        default_factory=list
-    )  # (seconds, value), for each proof kept
-    estimate: float = (
-        math.nan
-    )  # what the solver believes the relaxation's value to be: never a proof
-    moments: Array | None = (
-        None  # a factor of the relaxed second moments of (w, d, α), if the solver has one
-    )
-    unproved: bool = (
-        False  # the value is another solver's word, with no certificate behind it
-    )
+    history: list[tuple[float, float]] = field(default_factory=list)
+    estimate: float = math.nan
+    moments: Array | None = None
+    unproved: bool = False
 
     def offer(self, value: float, multipliers: Array, seconds: float) -> None:
         "Keep a proof that has passed its check, if it beats the one held."
         if value < self.value:
-            self.value, self.multipliers = float(value), multipliers.copy()
+            self.value = float(value)
+            self.multipliers = multipliers.copy()
             self.history.append((seconds, self.value))
