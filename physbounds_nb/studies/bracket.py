@@ -45,12 +45,14 @@ class Study:
 
     A study that was loaded from a file has the `stored_picture` of its design. One
     that worked on its gap has rows (seconds, bound, design, open nodes) in `closing`.
+    `finer_value` is the design's value on a grid twice as fine, if that was cheap.
     """
 
     problem: AnyProblem
     bound: Bound
     design: Design
     stored_picture: Picture | None = None
+    finer_value: float | None = None
     closing: Array = field(default_factory=lambda: np.zeros((0, 4)))
 
     @property
@@ -102,6 +104,7 @@ class Study:
             f"bound   {_bound_text(self.bound)}",
             f"design  {_design_text(self.design)}",
             f"gap     {_gap_text(self)}",
+            *_grid_note(self),
             *_notes(self),
         ]
         return "\n  ".join(lines)
@@ -145,6 +148,15 @@ def why_past(study: Study) -> str:
         "The design is past the bound. "
         "It meets its constraints only to a tolerance; run verify()."
     )
+
+
+def _grid_note(study: Study) -> list[str]:
+    if study.finer_value is None:
+        return []
+    value = study.design.value
+    share = f" ({(study.finer_value - value) / abs(value):+.1%})" if value else ""
+    moved = f"{study.finer_value:.4g}{share}"
+    return [f"grid    the design gives {moved} on a grid 2 times finer"]
 
 
 def _notes(study: Study) -> list[str]:

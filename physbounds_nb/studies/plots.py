@@ -6,6 +6,7 @@
 __all__ = ['literal', 'draw_design', 'draw_field', 'draw_profile', 'caveat', 'draw_convergence', 'plot_study']
 
 # %% ../../nbs/09_studies/02_plots.ipynb #705b6869
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -110,21 +111,36 @@ def _normalised(wave: Array, phase: float) -> Array:
     return wave * np.exp(-1j * phase) / (np.linalg.norm(wave) or 1)
 
 
+def _outputs(profile: Array) -> Iterator[tuple[Array, Array, Array]]:
+    "The position, the field and the target of each output, with norm 1 and in phase."
+    gaps = np.flatnonzero(np.isnan(profile[0]))
+    for part in np.split(profile, gaps, axis=1):
+        position, output, target = part[:, ~np.isnan(part[0])]
+        peak = target[abs(target).argmax()]
+        target = _normalised(target, np.angle(peak))
+        output = _normalised(output, np.angle(np.vdot(target, output)))
+        yield position.real, output, target
+
+
 def draw_profile(ax: "Axes", picture: Picture) -> None:
-    "The output against its target, both scaled to unit norm."
+    "Each output against its target, both scaled to unit norm."
     if picture.profile is None:
         raise ValueError("This picture has no output profile.")
-    position, output, target = picture.profile
-    peak = target[abs(target).argmax()]
-    target = _normalised(target, np.angle(peak))
-    output = _normalised(output, np.angle(np.vdot(target, output)))
-    ax.plot(position.real, target.real, color="0.75", linewidth=4, label="target")
-    ax.plot(position.real, output.real, color="C0", label="Re output")
-    ax.plot(position.real, output.imag, color="C0", linestyle=":", label="Im output")
-    ax.set_xlabel(_labelled(picture.axes[1], picture.unit))
+    several = len(picture.outputs) > 1
+    for k, (position, output, target) in enumerate(_outputs(picture.profile)):
+        name = literal(picture.outputs[k]) if several else "Re output"
+        wanted, imaginary = (None, None) if k else ("target", "Im output")
+        ax.plot(
+            position, target.real, color="0.75", linewidth=4, label=wanted, zorder=1
+        )
+        ax.plot(position, output.real, color=f"C{k}", label=name)
+        ax.plot(position, output.imag, color=f"C{k}", linestyle=":", label=imaginary)
+    across = "across the port" if picture.outputs else picture.axes[1]
+    ax.set_xlabel(_labelled(across, picture.unit))
     ax.set(ylabel="amplitude, normalised", title="output")
     ax.margins(y=0.3)
-    ax.legend(fontsize="x-small", loc="upper center", ncols=3, frameon=False)
+    columns = 2 if several else 3
+    ax.legend(fontsize="x-small", loc="upper center", ncols=columns, frameon=False)
 
 # %% ../../nbs/09_studies/02_plots.ipynb #d6cb1ecf
 _FEW_STEPS = 20  # with fewer, each step gets a dot

@@ -17,6 +17,7 @@ from ..numerics.progress import Monitor, Reporter
 from ..problems.scenarios import AnyProblem
 from ..proofs.bound import Bound
 from .bracket import Study
+from .finer_grid import on_finer_grid
 
 # %% ../../nbs/09_studies/01_study.ipynb #f48e3516
 _BOUND_SHARE = 2 / 3  # of a time limit: a bound costs more than a design
@@ -66,4 +67,6 @@ def study(
     )
     left = _time_for_design(proved, clock)
     found = design(problem, method, seed, time_limit=left, progress=progress, **options)
-    return Study(problem=problem, bound=proved, design=_explained(found, proved))
+    found = _explained(found, proved)
+    finer = on_finer_grid(found, clock)
+    return Study(problem=problem, bound=proved, design=found, finer_value=finer)
