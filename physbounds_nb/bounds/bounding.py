@@ -13,6 +13,7 @@ import scipy.sparse as sp
 
 from .clusters import cannot_cluster, solve_clustered
 from .summing import bound_sum
+from .symmetry import solve_with_symmetry
 from ..numerics.inputs import as_real, memory_limit, require_memory
 from ..numerics.progress import Monitor, OutOfTime, Reporter
 from ..problems.metrics import ConvexConstraint, Ratio
@@ -189,19 +190,21 @@ def _solve_in_full(
     tol: float,
     monitor: Monitor,
     outcome: Outcome,
+    mirrors: bool,
 ) -> str:
     "Solve the relaxation in the Green's form. Returns the solver that had the answer."
+    solve_densely = solve_with_symmetry if mirrors else solve
     relaxed = relax(homogenize(problem, monitor.check), relaxation, problem.binary)
     constraints = [c for scenario in problem.scenarios for c in scenario.constraints]
     if any(isinstance(c, ConvexConstraint) for c in constraints):
-        solve(relaxed, outcome, monitor, tol, problem.sense)
+        solve_densely(relaxed, outcome, monitor, tol, problem.sense)
         if outcome.status == "infeasible":
             return solver
         return solve_with_convex_constraints(
             problem, relaxation, outcome, monitor, tol, solver
         )
     if solver == "dense":
-        solve(relaxed, outcome, monitor, tol, problem.sense)
+        solve_densely(relaxed, outcome, monitor, tol, problem.sense)
     else:
         solve_with_cvxpy(problem, relaxation, relaxed, outcome, monitor, tol, solver)
     return solver
@@ -214,6 +217,7 @@ def _run(
     tol: float,
     monitor: Monitor,
     clusters: Any,
+    mirrors: bool,
 ) -> tuple[Outcome, str]:
     "The outcome, and the route that gave it."
     outcome = Outcome()
@@ -226,7 +230,9 @@ def _run(
                 problem, tol=tol, monitor=monitor, clusters=clusters
             )
         else:
-            solver = _solve_in_full(problem, relaxation, solver, tol, monitor, outcome)
+            solver = _solve_in_full(
+                problem, relaxation, solver, tol, monitor, outcome, mirrors
+            )
     except OutOfTime:
         outcome.status = "time_limit"
     except KeyboardInterrupt:
@@ -271,16 +277,19 @@ def bound_and_moments(
     tol: float,
     monitor: Monitor,
     clusters: Any = None,
+    mirrors: bool = True,
 ) -> tuple[Bound, Any]:
     "The bound by a route from `choose_solver`, and its relaxed solution, if any."
 
     def alone(scenario: Problem, part: Monitor) -> Bound:
         route = choose_solver(scenario, relaxation, solver, tol, clusters)
-        return bound_and_moments(scenario, relaxation, route, tol, part, clusters)[0]
+        return bound_and_moments(
+            scenario, relaxation, route, tol, part, clusters, mirrors
+        )[0]
 
     if isinstance(problem, JointProblem) and is_sum_of_ratios(problem):
         return bound_sum(problem, relaxation, tol, monitor, alone), None
-    outcome, solver = _run(problem, relaxation, solver, tol, monitor, clusters)
+    outcome, solver = _run(problem, relaxation, solver, tol, monitor, clusters, mirrors)
     return _as_bound(problem, outcome, relaxation, solver), outcome.moments
 
 # %% ../../nbs/06_bounds/01_bounding.ipynb #ee5c034f
@@ -293,14 +302,19 @@ def bound(
     *,
     progress: Reporter = True,
     clusters: Any = None,
+    mirrors: bool = True,
 ) -> Bound:
     """A value that no design of `problem` can beat, with its proof.
 
     `relaxation` is "tied", "split" or "lifted". `solver` is "auto", "dense",
     "clusters", "scs" or "clarabel". `tol` is the relative distance to the
     relaxation's best value. `clusters` is the most clusters to refine to, or their
-    labels. After `time_limit` seconds, or Ctrl-C, the result is the best proof so far.
+    labels. With `mirrors`, the dense solver looks for a mirror symmetry and uses it to
+    save time; the bound covers every design either way.
+    After `time_limit` seconds, or Ctrl-C, the result is the best proof so far.
     """
     solver = choose_solver(problem, relaxation, solver, tol, clusters)
     with Monitor("bound", time_limit, progress) as monitor:
-        return bound_and_moments(problem, relaxation, solver, tol, monitor, clusters)[0]
+        return bound_and_moments(
+            problem, relaxation, solver, tol, monitor, clusters, mirrors
+        )[0]
