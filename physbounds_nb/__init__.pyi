@@ -43,4 +43,5 @@ from .studies.saving import load as load, save as save
 from .studies.study import study as study
 from .studies.sweep_table import Sweep as Sweep
 from .studies.sweeps import sweep as sweep
+from .studies.tightening import tighten as tighten
 from .studies.tradeoff import tradeoff as tradeoff

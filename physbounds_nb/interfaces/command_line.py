@@ -23,7 +23,10 @@ from .commands import INTERRUPTED, UNUSABLE, word, words
 from ..proofs.relaxation import RELAXATIONS
 
 # %% ../../nbs/11_interfaces/01_command_line.ipynb #369c6973
-def _bound_options(parser: ArgumentParser) -> None:
+_ABOUT_GAP = "work until the gap is this share of the bound, such as 0.01"
+
+
+def _running_options(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add(
         "--out",
@@ -32,10 +35,15 @@ def _bound_options(parser: ArgumentParser) -> None:
         metavar="DIR",
         help="where to write (default: results)",
     )
+    add("--time-limit", type=float, metavar="SECONDS", help="then keep the best so far")
+
+
+def _bound_options(parser: ArgumentParser) -> None:
+    _running_options(parser)
+    add = parser.add_argument
     add("--relaxation", choices=RELAXATIONS, default="tied", help="(default: tied)")
     add("--solver", choices=SOLVERS, default="auto", help="(default: auto)")
     add("--tol", type=float, default=1e-5, help="relative accuracy (default: 1e-5)")
-    add("--time-limit", type=float, metavar="SECONDS", help="then keep the best so far")
 
 
 def _study_options(parser: ArgumentParser) -> None:
@@ -43,6 +51,7 @@ def _study_options(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("--method", choices=METHODS, default="gradient", help="(default: gradient)")
     add("--seed", type=int, default=0, help="of the random starts (default: 0)")
+    add("--gap", type=float, metavar="SHARE", help=_ABOUT_GAP)
 
 
 def _decimal_option(parser: ArgumentParser) -> None:
@@ -67,6 +76,13 @@ def _run_options(parser: ArgumentParser) -> None:
     about = "such as mode-converter, emitter or thermal-grid; or a saved file"
     parser.add_argument("example", metavar="EXAMPLE", help=about)
     _study_options(parser)
+
+
+def _tighten_options(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("file", metavar="FILE", help="a saved study")
+    add("--gap", type=float, required=True, metavar="SHARE", help=_ABOUT_GAP)
+    _running_options(parser)
 
 
 def _verify_options(parser: ArgumentParser) -> None:
@@ -128,6 +144,7 @@ def _export_options(parser: ArgumentParser) -> None:
 
 _COMMANDS = {
     commands.run: _run_options,
+    commands.tighten: _tighten_options,
     commands.verify: _verify_options,
     commands.solve: _solve_options,
     commands.compare: _compare_options,

@@ -12,15 +12,19 @@ from typing import Any
 from ..bounds.bounding import bound, choose_solver
 from ..designs.design import Design
 from ..designs.methods import design, find_method
+from ..files.archive import PathLike
 from ..numerics.inputs import as_count
 from ..numerics.progress import Monitor, Reporter
+from ..numerics.workers import check_workers
 from ..problems.scenarios import AnyProblem
 from ..proofs.bound import Bound
 from .bracket import Study
 from .finer_grid import on_finer_grid
+from .tightening import check_gap, close_gap
 
 # %% ../../nbs/09_studies/01_study.ipynb #f48e3516
 _BOUND_SHARE = 2 / 3  # of a time limit: a bound costs more than a design
+_FIRST_DESIGN_SHARE = 1 / 4  # of the rest, if branching is to follow
 
 
 def _time_for_design(proved: Bound, clock: Monitor) -> float:
@@ -49,12 +53,28 @@ def study(
     time_limit: float | None = None,
     progress: Reporter = True,
     clusters: Any = None,
+    gap: float | None = None,
+    workers: int | None = None,
+    executor: Any = None,
+    autosave: PathLike | None = None,
     **options: Any,
 ) -> Study:
     """Prove a bound and find a design.
 
     The arguments are those of `bound` and `design`. `options` go to the method.
+
+    With `gap`, it then works on both sides until the gap is that share of the bound.
+    The search runs in `workers` local processes (0 stays in this one) or on
+    `executor`, and keeps its result so far in the file `autosave`.
     """
+    if gap is not None:
+        check_gap(gap)
+        check_workers(workers, executor)
+    elif autosave is not None:
+        raise ValueError("autosave= belongs to gap=. Otherwise, save the result.")
+    else:  # they are options of the design method
+        given = {"workers": workers, "executor": executor}
+        options |= {name: value for name, value in given.items() if value is not None}
     # A mistyped argument of the design must not wait for the bound to finish.
     choose_solver(problem, relaxation, solver, tol, clusters)
     find_method(method, options)
@@ -65,8 +85,20 @@ def study(
     proved = bound(
         problem, relaxation, solver, tol, share, progress=progress, clusters=clusters
     )
-    left = _time_for_design(proved, clock)
+    left = _time_for_design(proved, clock) * (1 if gap is None else _FIRST_DESIGN_SHARE)
     found = design(problem, method, seed, time_limit=left, progress=progress, **options)
     found = _explained(found, proved)
     finer = on_finer_grid(found, clock)
-    return Study(problem=problem, bound=proved, design=found, finer_value=finer)
+    first = Study(problem=problem, bound=proved, design=found, finer_value=finer)
+    if gap is None or first.interrupted or proved.status == "infeasible":
+        return first
+    with Monitor("gap", clock.remaining, progress) as monitor:
+        return close_gap(
+            first,
+            gap,
+            monitor,
+            seed=seed,
+            workers=workers,
+            executor=executor,
+            autosave=autosave,
+        )

@@ -38,6 +38,7 @@ from .design_files import check_problem
 from .saving import load, save
 from .study import Study, study
 from .sweep_table import COLUMNS, Point, Sweep
+from .tightening import check_gap
 
 # %% ../../nbs/09_studies/08_sweeps.ipynb #7b0c03a4
 def _combinations(grid: Mapping[str, Any]) -> list[dict[str, Any]]:
@@ -109,6 +110,12 @@ def _check_options(options: dict[str, Any]) -> None:
     for_method = {name: options[name] for name in options if name not in _DEFAULTS}
     find_method(settings["method"], for_method)
     as_count(settings["seed"], "seed", least=0)
+    if settings["gap"] is not None:
+        check_gap(settings["gap"])
+    if settings["autosave"] is not None:
+        raise ValueError(
+            "A sweep saves its points in `folder`, so it takes no autosave=."
+        )
     Monitor("point", settings["time_limit"], progress=False)
 
 # %% ../../nbs/09_studies/08_sweeps.ipynb #68db453d
@@ -198,6 +205,8 @@ def _solve(
     name = _file_name(problem, settings) if settings else ""
     if name in saved:
         return _Answer(name, study=None)
+    if options.get("gap") is not None:  # the points already share the cores
+        options = options | {"workers": 0}
     result = study(problem, progress=False, **options)
     if result.interrupted:
         raise KeyboardInterrupt
