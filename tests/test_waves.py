@@ -507,7 +507,7 @@ def test_a_large_factorization_is_refused(monkeypatch):
 
 
 def test_the_components_in_a_cell_share_their_theta():
-    scene = guide("TE")
+    scene = guide("TE", structure=guide().structure[:1])
     averaged = replace(scene, design=replace(scene.design, averaged=True))
     sizes = [
         np.bincount(s.problem(waves.reflection(), form="sparse").system.groups)

@@ -15,17 +15,18 @@ import scipy.sparse as sp
 import scipy.sparse.linalg as spla
 from scipy.special import hankel1
 
-from ..numerics.inputs import Array, require_memory
+from ..numerics.inputs import Array, Matrix, require_memory
 from ..numerics.solves import Factorization, factorize
 
 # %% ../../nbs/03_waves/01_green.ipynb #4ab47f6d
+_DUAN_ROKHLIN = 1.3105329259115095  # their correction for a logarithm on a square grid
+
+
 def self_term(k: float, h: float, rule: str = "passive") -> complex:
     "The diagonal entry of G."
     if rule == "passive":
-        return h**2 * (
-            (np.log(k * h / 2) + np.euler_gamma - 1.3105329259115095) / (2 * np.pi)
-            - 0.25j
-        )
+        logarithm = np.log(k * h / 2) + np.euler_gamma - _DUAN_ROKHLIN
+        return h**2 * (logarithm / (2 * np.pi) - 0.25j)
     if rule == "paper":
         return 4 / (np.pi * k**2) - 1j * h / k * hankel1(1, k * h / 2)
     raise ValueError(f"rule must be 'passive' or 'paper', not {rule!r}.")
@@ -37,47 +38,53 @@ class FreeSpace:
     def __init__(
         self, shape: tuple[int, ...], k: float, h: float, rule: str = "passive"
     ) -> None:
-        self.shape, self.kh = shape, k * h
+        self.shape = shape
+        self.kh = k * h
         distance = np.hypot(*np.indices(shape))
-        distance[0, 0] = 1
+        distance[0, 0] = 1  # any value: the self term replaces it
         self.table = -0.25j * (k * h) ** 2 * hankel1(0, k * h * distance)
         self.table[0, 0] = k**2 * self_term(k, h, rule)
 
     def block(self, rows: Array, columns: Array) -> Array:
         "The dense block between two lists of pixels."
-        (y, x), (v, u) = (
-            np.divmod(pixels.astype(np.int32), self.shape[1])
-            for pixels in (rows, columns)
-        )
+        y, x = np.divmod(rows.astype(np.int32), self.shape[1])
+        v, u = np.divmod(columns.astype(np.int32), self.shape[1])
         return self.table[abs(y[:, None] - v), abs(x[:, None] - u)]
 
     @cached_property
     def _spectrum(self) -> Array:
-        lengths = [scipy.fft.next_fast_len(2 * n - 1) for n in self.shape]
-        offsets = [
-            np.minimum(np.minimum(np.arange(m), m - np.arange(m)), n - 1)
-            for m, n in zip(lengths, self.shape)
-        ]
+        "The transform of the table, mirrored and padded so that nothing wraps round."
+        offsets = []
+        for n in self.shape:
+            length = scipy.fft.next_fast_len(2 * n - 1)
+            steps = np.arange(length)
+            offsets.append(np.minimum(steps, length - steps).clip(max=n - 1))
         return scipy.fft.fft2(self.table[np.ix_(*offsets)])
 
     def radiate(self, values: Array, pixels: Array | slice = slice(None)) -> Array:
-        "The product with a vector that is `values` on `pixels` and zero elsewhere, on the whole grid."
+        "The product, on the whole grid, with `values` on `pixels` and zero elsewhere."
         image = np.zeros(self.table.size, complex)
         image[pixels] = values
-        spectrum = self._spectrum * scipy.fft.fft2(
-            image.reshape(self.shape), self._spectrum.shape
-        )
-        return scipy.fft.ifft2(spectrum, overwrite_x=True)[
-            : self.shape[0], : self.shape[1]
-        ].ravel()
+        spectrum = scipy.fft.fft2(image.reshape(self.shape), self._spectrum.shape)
+        product = scipy.fft.ifft2(self._spectrum * spectrum, overwrite_x=True)
+        rows, columns = self.shape
+        return product[:rows, :columns].ravel()
 
 # %% ../../nbs/03_waves/01_green.ipynb #37111b6f
+_GMRES_TOLERANCE = 1e-11  # near rounding, since a bound takes G as exact
+_GMRES_RESTART = 100  # preconditioned solves seldom need a restart at this length
+_GMRES_CYCLES = 20
+_BLOCK_BYTES = 48.0  # for each entry of G: three complex copies are alive at the peak
+
+
 class Background:
     "Free space with the fixed contrast `chi`, an array of the grid's shape."
 
     def __init__(self, space: FreeSpace, chi: Array, dense_limit: int = 4000) -> None:
-        self.space, self.pixels = space, np.flatnonzero(chi)
-        self.chi, self.dense = chi.ravel()[self.pixels], self.pixels.size <= dense_limit
+        self.space = space
+        self.pixels = np.flatnonzero(chi)
+        self.chi = chi.ravel()[self.pixels]
+        self.dense = self.pixels.size <= dense_limit
 
     @cached_property
     def _factors(self) -> Factorization:
@@ -87,12 +94,14 @@ class Background:
         return factorize(matrix)
 
     def polarisation(self, f: Array) -> Array:
-        "χ E on the background's pixels, for each column of fields `f` that drive them."
+        "χ E on the background's pixels, for each column of driving fields `f`."
+        if not self.pixels.size:
+            return f
         if self.dense:
-            return self.chi[:, None] * self._factors.solve(f) if self.pixels.size else f
-        return self.chi[:, None] * np.column_stack(
-            [self._iterate(column) for column in f.T]
-        )
+            E = self._factors.solve(f)
+        else:
+            E = np.column_stack([self._iterate(column) for column in f.T])
+        return self.chi[:, None] * E
 
     def _iterate(self, f: Array) -> Array:
         def product(E: Array) -> Array:
@@ -100,10 +109,18 @@ class Background:
 
         A = spla.LinearOperator((f.size, f.size), product, dtype=complex)
         M = spla.LinearOperator(A.shape, self._preconditioner.solve, dtype=complex)
-        E, failed = spla.gmres(A, f, rtol=1e-11, restart=100, maxiter=20, M=M)
+        E, failed = spla.gmres(
+            A,
+            f,
+            rtol=_GMRES_TOLERANCE,
+            restart=_GMRES_RESTART,
+            maxiter=_GMRES_CYCLES,
+            M=M,
+        )
         if failed:
             raise ValueError(
-                "The background is too resonant for GMRES. Use the finite-difference discretization."
+                "The background is too resonant for GMRES. Use the finite-difference "
+                "discretization."
             )
         return E
 
@@ -113,61 +130,54 @@ class Background:
 
     def field(self, f: Array) -> Array:
         "The field on the whole grid, where free space would have the field `f`."
-        return f - self.space.radiate(
-            self.polarisation(f[self.pixels, None])[:, 0], self.pixels
-        )
+        response = self.polarisation(f[self.pixels, None])
+        return f - self.space.radiate(response[:, 0], self.pixels)
 
     def green(
         self, rows: Array, columns: Array, step: Callable[[], None] = lambda: None
     ) -> Array:
-        "The block of k² G between two lists of pixels, with the background's response included."
-        require_memory(
-            48.0 * rows.size * columns.size,
-            f"A Green's matrix for {columns.size} design pixels",
-        )
-        G = self.space.block(rows, columns)
+        "The block of k² G between two lists of pixels, with the background's response."
+        task = f"A Green's matrix for {columns.size} design pixels"
+        require_memory(_BLOCK_BYTES * rows.size * columns.size, task)
+        space = self.space
+        G = space.block(rows, columns)
         if self.dense:
-            G -= self.space.block(rows, self.pixels) @ self.polarisation(
-                self.space.block(self.pixels, columns)
-            )
+            response = self.polarisation(space.block(self.pixels, columns))
+            G -= space.block(rows, self.pixels) @ response
             return G
         for j in range(columns.size):
-            response = self.polarisation(
-                self.space.block(self.pixels, columns[j : j + 1])
-            )
-            G[:, j] -= self.space.radiate(response[:, 0], self.pixels)[rows]
+            response = self.polarisation(space.block(self.pixels, columns[j : j + 1]))
+            G[:, j] -= space.radiate(response[:, 0], self.pixels)[rows]
             step()
         return G
 
 # %% ../../nbs/03_waves/01_green.ipynb #0b905807
+_BORDER = 8  # cells of absorber round the grid
+_ABSORPTION = 12  # a round trip through the border weakens a wave by exp(-8)
+
+
+def _second_difference(n: int, kh: float) -> Matrix:
+    "∂²/k² on a row of n pixels, with an absorbing border at each end."
+    size = n + 2 * _BORDER
+    position = np.arange(2 * size + 1) / 2 - _BORDER  # faces and middles in turn
+    depth = np.maximum(0, np.maximum(-position, position - n)) / _BORDER
+    step = kh + 1j * _ABSORPTION * depth**2 / _BORDER
+    D = sp.diags_array([1.0, -1.0], offsets=[0, -1], shape=(size + 1, size))
+    return -sp.diags_array(1 / step[1::2]) @ D.T @ sp.diags_array(1 / step[::2]) @ D
+
+
 class _Differences:
     "An approximate inverse of I + G χ on `pixels`, from finite differences."
 
-    def __init__(
-        self, space: FreeSpace, pixels: Array, chi: Array, border: int = 8
-    ) -> None:
-        second = []
-        for n in space.shape:
-            position = np.arange(2 * (n + 2 * border) + 1) / 2 - border
-            depth = np.maximum(0, np.maximum(-position, position - n)) / border
-            stretch = 1 + 12j * depth**2 / (space.kh * border)
-            D = sp.diags_array(
-                [1.0, -1.0], offsets=[0, -1], shape=(n + 2 * border + 1, n + 2 * border)
-            )
-            second.append(
-                -sp.diags_array(1 / stretch[1::2])
-                @ D.T
-                @ sp.diags_array(1 / stretch[::2])
-                @ D
-            )
+    def __init__(self, space: FreeSpace, pixels: Array, chi: Array) -> None:
+        along_y, along_x = (_second_difference(n, space.kh) for n in space.shape)
+        laplacian = sp.kronsum(along_x, along_y)
         y, x = np.divmod(pixels, space.shape[1])
-        self.at, self.chi = (y + border) * second[1].shape[0] + x + border, chi
-        self.diagonal = np.ones(second[0].shape[0] * second[1].shape[0], complex)
+        self.at = (y + _BORDER) * along_x.shape[0] + x + _BORDER
+        self.chi = chi
+        self.diagonal = np.ones(laplacian.shape[0], complex)
         self.diagonal[self.at] += chi
-        self.factors = factorize(
-            sp.kronsum(second[1], second[0]) / space.kh**2
-            + sp.diags_array(self.diagonal)
-        )
+        self.factors = factorize(laplacian + sp.diags_array(self.diagonal))
 
     def solve(self, f: Array) -> Array:
         source = np.zeros_like(self.diagonal)

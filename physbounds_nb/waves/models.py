@@ -23,6 +23,7 @@ from .media import Medium
 from .ports import Plane, Port, normal
 from .regions import ROUNDING
 from .sources import Current, PlaneWave
+from .yee import CONDUCTOR
 
 # An array is the current J itself.
 Source: TypeAlias = (
@@ -72,6 +73,10 @@ class Differences:
         self.coupling = medium.coupling()
         self.incident: Array | None = None
         self.J = self._current()
+        if self.J.any() and not self.J[medium.permittivity != CONDUCTOR].any():
+            raise ValueError(
+                "The source lies inside a perfect conductor, where it makes no field."
+            )
         parts = medium.equation(self.J)
         self.injection = parts["L"]
         self.system = self._on_design(parts)

@@ -14,14 +14,15 @@ import scipy.sparse as sp
 import scipy.sparse.linalg as spla
 
 from ..numerics.inputs import Array, Matrix
-from .yee import Grid
+from .yee import CONDUCTOR, Grid
 
-# %% ../../nbs/03_waves/04_modes.ipynb #0ddb8acb
+# %% ../../nbs/03_waves/04_modes.ipynb #a16fcc83
 @dataclass(frozen=True, eq=False, repr=False)
 class Mode:
     """A guided mode with unit power, and its effective `index`.
 
-    `E` and `H` are indexed [component, z, y, x], with a length of 1 along the guide, and along z in two dimensions.
+    `E` and `H` are indexed [component, z, y, x], with a length of 1 along the guide,
+    and along z in two dimensions.
     """
 
     index: complex
@@ -29,43 +30,74 @@ class Mode:
     H: Array
 
     def __repr__(self) -> str:
-        return f"Mode(index={self.index.real if abs(self.index.imag) < 5e-7 else self.index:.6f})"
+        shown = self.index if round(self.index.imag, 6) else self.index.real
+        return f"Mode(index={shown:.6f})"
 
-# %% ../../nbs/03_waves/04_modes.ipynb #e1c92c09
+# %% ../../nbs/03_waves/04_modes.ipynb #b0bd501b
+_SAME_INDEX = 1e-9  # squared indices that are closer than this differ only by rounding
+_SPARE_MODES = 2  # so that a degenerate pair is never cut in half
+
+
+def _closed(grid: Grid, permittivity: Array) -> tuple[Array, Array]:
+    "The cells in a conductor, and the entries of E that are in it or behind it."
+    closed = grid.unpack("E", permittivity == CONDUCTOR)
+    walls = closed.any(axis=0)
+    for axis in range(3):
+        if not grid.periodic[axis]:
+            closed[axis] |= walls & (grid.offsets("E", axis)[axis] == 0)
+    return walls, closed[list(grid.components("E"))].ravel()
+
+
 class CrossSection:
-    "A slice of a guide along `axis`, on a `grid` that is one periodic cell long."
+    """A slice of a guide along `axis`, on a `grid` that is one periodic cell long.
 
-    def __init__(self, grid: Grid, permittivity: Array, axis: int) -> None:
-        self.grid, self.eps, self.axis = grid, permittivity, axis
-        self.e, self.h = (
-            np.repeat(grid.components(kind), grid.size) != axis for kind in "EH"
-        )  # transverse
-        cross = np.cross(np.eye(3)[axis], np.eye(3)).T[
-            np.ix_(grid.components("H"), grid.components("E"))
-        ]
-        self.N = sp.kron(sp.csr_array(cross), sp.eye_array(grid.size), "csr")[self.h][
-            :, self.e
-        ]
-        along = sp.diags_array(
-            np.divide(1, permittivity, out=np.zeros_like(permittivity), where=~self.e)
-        )
-        self.P = (
-            sp.eye_array(self.h.sum())
-            - (grid.curl_e @ along @ grid.curl_h)[self.h][:, self.h]
-        )
-        self.Q = grid.curl_h[self.e][:, ~self.h] @ grid.curl_e[~self.h][
-            :, self.e
-        ] - sp.diags_array(permittivity[self.e])
+    `e` and `h` mark the transverse entries of E and H. `walls` marks the cells in a
+    conductor, where `eps` is zero. For `permeability` and `cross` see `wave_equation`.
+    """
+
+    def __init__(
+        self,
+        grid: Grid,
+        permittivity: Array,
+        axis: int,
+        permeability: Array | None = None,
+        cross: Matrix | None = None,
+    ) -> None:
+        self.grid = grid
+        self.axis = axis
+        self.e = np.repeat(grid.components("E"), grid.size) != axis
+        self.h = np.repeat(grid.components("H"), grid.size) != axis
+        self.walls, closed = _closed(grid, permittivity)
+        self.free = ~closed[self.e]
+        self.eps = np.where(closed, 0, permittivity)
+        self.mu = np.ones(self.h.size) if permeability is None else permeability
+        self.inverse_along = np.zeros_like(self.eps)
+        along = ~self.e & ~closed
+        self.inverse_along[along] = 1 / self.eps[along]
+
+        turn = np.cross(np.eye(3)[axis], np.eye(3)).T
+        turn = turn[np.ix_(grid.components("H"), grid.components("E"))]
+        N = sp.kron(sp.csr_array(turn), sp.eye_array(grid.size), "csr")
+        through_E = grid.curl_e @ sp.diags_array(self.inverse_along) @ grid.curl_h
+        through_H = grid.curl_h @ sp.diags_array(~self.h / self.mu) @ grid.curl_e
+        P = sp.diags_array(self.mu) - through_E
+        Q = through_H - _tensor(self.eps, cross)
+        self.N = N[self.h][:, self.e]
+        self.P = sp.csr_array(P)[self.h][:, self.h]
+        self.Q = sp.diags_array(self.free.astype(float)) @ Q[self.e][:, self.e]
+
+    @property
+    def _squares(self) -> Array:
+        "The squared index of a plane wave along the guide, at each transverse E."
+        squares = self.eps[self.e].real * (abs(self.N.T) @ self.mu[self.h])
+        return squares.reshape(-1, *self.grid.shape)
 
     @property
     def cladding(self) -> float:
-        "The largest index at the edge of the slice. A mode with a lower one leaks away."
-        eps = self.eps.real.reshape(-1, *self.grid.shape)
-        edges = [
-            eps.take([0, -1], 3 - a).max()
-            for a in range(3)
-            if not self.grid.periodic[a]
-        ]
+        "The largest index at the edge of the slice. A mode with a lower one leaks."
+        open_axes = [a for a in range(3) if not self.grid.periodic[a]]
+        squares = self._squares * ~self.walls
+        edges = [squares.take([0, -1], 3 - a).max() for a in open_axes]
         return float(np.sqrt(max([0.0, *edges])))
 
     def half_step(self, index: complex) -> complex:
@@ -74,67 +106,72 @@ class CrossSection:
 
     def mode(self, index: complex, transverse: Array) -> Mode:
         "The whole mode, from its transverse E."
-        grid, E, H = (
-            self.grid,
-            np.zeros(self.e.size, complex),
-            np.zeros(self.h.size, complex),
-        )
-        E[self.e] = transverse / np.sign(
-            transverse[np.argmax(abs(transverse) > 0.5 * abs(transverse).max())]
-        )
-        H[self.h], H[~self.h] = (
-            -self.N @ (self.Q @ E[self.e]) / index,
-            -1j * (grid.curl_e @ E)[~self.h],
-        )
-        E[~self.e] = 1j * (grid.curl_h @ H)[~self.e] / self.eps[~self.e]
-        power = (
-            0.5
-            * (
-                np.cos(self.half_step(index)) * np.vdot(H[self.h], self.N @ E[self.e])
-            ).real
-        )
-        scale = abs(power * grid.spacing ** (grid.dimensions - 1)) ** -0.5
+        grid = self.grid
+        first_lobe = np.argmax(abs(transverse) > 0.5 * abs(transverse).max())
+        E = np.zeros(self.e.size, complex)
+        E[self.e] = transverse / np.sign(transverse[first_lobe])
+        H = -1j * (grid.curl_e @ E) / self.mu
+        H[self.h] = -self.N @ (self.Q @ E[self.e]) / index
+        E += 1j * self.inverse_along * (grid.curl_h @ H)
+        flow = np.cos(self.half_step(index)) * np.vdot(H[self.h], self.N @ E[self.e])
+        power = 0.5 * flow.real * grid.spacing ** (grid.dimensions - 1)
+        scale = abs(power) ** -0.5
         return Mode(
-            complex(index), grid.unpack("E", scale * E), grid.unpack("H", scale * H)
+            index=complex(index),
+            E=grid.unpack("E", scale * E),
+            H=grid.unpack("H", scale * H),
         )
 
     def modes(self, count: int) -> list[Mode]:
-        "The first `count` guided modes, by falling index, or all of them if there are fewer."
-        squares, vectors = _highest(
-            self.N.T @ self.P @ self.N @ -self.Q, self.eps.real.max(), count + 2
-        )
-        guided = (squares.real > self.cladding**2 + 1e-9) & (
-            abs(squares.imag) < squares.real
-        )
-        squares, vectors = squares[guided], vectors[:, guided]
-        for i in np.flatnonzero(
-            abs(np.diff(squares)) < 1e-9
-        ):  # a degenerate pair: make it linearly polarised
-            pair, first = vectors[:, i : i + 2], self.grid.size
-            image = self.Q @ pair
-            shares, turn = sla.eig(pair[:first].T @ image[:first], pair.T @ image)
-            if (
-                abs(shares[0] - shares[1]) < 1e-6
-            ):  # one polarisation, so tell them apart by position
-                shares, turn = sla.eig(
-                    pair.T @ (np.arange(len(pair), 0, -1)[:, None] * image),
-                    pair.T @ image,
-                )
-            vectors[:, i : i + 2] = pair @ turn[:, np.argsort(-shares.real)]
-        return [
-            self.mode(np.sqrt(square), vector)
-            for square, vector in zip(squares[:count], vectors.T)
-        ]
+        "The first `count` guided modes, by falling index, or all if there are fewer."
+        if not self.free.any():
+            return []
+        M = sp.csr_array(self.N.T @ self.P @ self.N @ -self.Q)[self.free][:, self.free]
+        squares, found = _highest(M, self._squares.max(), count + _SPARE_MODES)
+        confined = squares.real > self.cladding**2 + _SAME_INDEX
+        guided = confined & (abs(squares.imag) < squares.real)
+        squares = squares[guided]
+        vectors = np.zeros((self.free.size, squares.size), complex)
+        vectors[self.free] = found[:, guided]
+        for i in np.flatnonzero(abs(np.diff(squares)) < _SAME_INDEX):
+            vectors[:, i : i + 2] = self._polarised(vectors[:, i : i + 2])
+        indices = np.sqrt(squares[:count])
+        return [self.mode(index, vector) for index, vector in zip(indices, vectors.T)]
+
+    def _polarised(self, pair: Array) -> Array:
+        "The mixtures of two modes of one index that are linearly polarised."
+        image = self.Q @ pair
+        power = pair.T @ image
+        first = slice(self.grid.size)  # the first component
+        shares, turn = sla.eig(pair[first].T @ image[first], power)
+        if np.isclose(*shares, rtol=0, atol=_SAME_SHARE):  # tell them apart by position
+            position = np.arange(len(pair), 0, -1)[:, None]
+            shares, turn = sla.eig(pair.T @ (position * image), power)
+        return pair @ turn[:, np.argsort(-shares.real)]
+
+# %% ../../nbs/03_waves/04_modes.ipynb #fc2bd1b7
+_SAME_SHARE = 1e-6  # two modes whose shares of a component are this close are alike
+_DENSE_SIZE = 200  # up to here, finding all eigenvalues is faster than finding a few
 
 
-def _highest(M: Matrix, shift: float, count: int) -> tuple[Array, Array]:
-    "Eigenvalues by falling real part, with their vectors: all of a small matrix's, or `count` near `shift`."
-    if M.shape[0] <= max(200, 2 * count):
+def _tensor(eps: Array, cross: Matrix | None) -> Matrix:
+    "The matrix ε, from the diagonal of its inverse, 1 / eps, and the rest, `cross`."
+    if cross is None or not cross.nnz:
+        return sp.diags_array(eps, format="csr")
+    coupled = np.unique(cross.nonzero())
+    inverse = cross[coupled][:, coupled].toarray() + np.diag(1 / eps[coupled])
+    change = sp.csr_array(sla.inv(inverse) - np.diag(eps[coupled]))
+    pick = sp.eye_array(eps.size, format="csr")[coupled]
+    return sp.csr_array(sp.diags_array(eps) + pick.T @ change @ pick)
+
+
+def _highest(M: Matrix, ceiling: float, count: int) -> tuple[Array, Array]:
+    "Eigenpairs by falling real part: all of a small M's, or `count` near `ceiling`."
+    if M.shape[0] <= max(_DENSE_SIZE, 2 * count):
         values, vectors = sla.eig(M.toarray())
     else:
         start = np.random.default_rng(0).normal(size=M.shape[0])
-        values, vectors = spla.eigs(
-            sp.csc_array(M), count, sigma=1.001 * shift, v0=start
-        )
+        shift = 1.001 * ceiling  # a uniform slice has an eigenvalue at the ceiling
+        values, vectors = spla.eigs(sp.csc_array(M), count, sigma=shift, v0=start)
     order = np.argsort(-values.real)
     return values[order], vectors[:, order].astype(complex)

@@ -61,6 +61,7 @@ class Port:
 
 # %% ../../nbs/03_waves/07_ports.ipynb #34113f0e
 _TAIL = 0.01  # a mode with more of its peak intensity at the rim is visibly cut off
+_STRAIGHT = 1e-6  # two layers of cells that differ by less are the same
 _LEAKY = 0.1  # a slab "mode" with a larger Im n / Re n is radiation that leaves
 
 
@@ -97,10 +98,24 @@ class Plane:
         lines = nearest.clip(0, np.c_[list(grid.cells)]).astype(int)
         self.face = lines[self.axis, 0] + shift
         self.window = [np.arange(first, last) for first, last in lines]
+        self._take_in_walls()
         position = ends[self.axis, 0] if self.green else self.face
         middles = np.arange(grid.cells[self.axis]) + 0.5
         share = overlap((position, position), middles, 1)
         self.beside = {int(i): share[i] / share.sum() for i in np.flatnonzero(share)}
+
+    def _take_in_walls(self) -> None:
+        "Widen a window that ends at a perfect conductor, so that it holds the wall."
+        face = np.array([self.face % self.grid.cells[self.axis]])
+        for axis in {0, 1, 2} - {self.axis}:
+            cells = self.window[axis]
+            for beyond in np.setdiff1d([cells - 1, cells + 1], cells):
+                layer = list(self.window)
+                layer[self.axis] = face
+                layer[axis] = np.array([beyond])
+                exists = 0 <= beyond < self.grid.cells[axis]
+                if exists and self.medium.closed[np.ix_(*layer[::-1])].all():
+                    self.window[axis] = np.union1d(self.window[axis], beyond)
 
     def _check_place(self) -> None:
         layers = 1 if self.green else 2
@@ -137,10 +152,16 @@ class Plane:
             grid.polarization,
             periodic=tuple(periodic),
         )
-        behind = self.medium.permittivity[self.entries("E", min(self.beside))]
-        ahead = self.medium.permittivity[self.entries("E", max(self.beside))]
-        section = CrossSection(thin, ahead, self.axis)
-        if not np.allclose(behind[section.e], ahead[section.e], rtol=1e-6):
+        eps = self.medium.permittivity
+        mu = self.medium.permeability
+        behind, ahead = min(self.beside), max(self.beside)
+        e = self.entries("E", ahead)
+        h = self.entries("H", ahead)
+        cross = self.medium.cross[e][:, e]
+        section = CrossSection(thin, eps[e], self.axis, mu[h], cross)
+        same_eps = np.isclose(eps[self.entries("E", behind)], eps[e], rtol=_STRAIGHT)
+        same_mu = np.isclose(mu[self.entries("H", behind)], mu[h], rtol=_STRAIGHT)
+        if not (same_eps[section.e].all() and same_mu[~section.h].all()):
             raise ValueError(
                 f"{self.name} lies where the structure changes along "
                 f"{'xyz'[self.axis]}. Move it to a straight part."
@@ -188,7 +209,7 @@ class Plane:
 
     def _check_tail(self, mode: Mode) -> None:
         "Warn, once for each port and mode, if the mode reaches the rim or the PML."
-        intensity = (abs(mode.E) ** 2).sum(axis=0)
+        intensity = (abs(mode.E) ** 2).sum(axis=0) * ~self.section.walls
         tail = 0.0
         for axis in np.flatnonzero(np.logical_not(self.section.grid.periodic)):
             cells = self.window[axis]
@@ -235,8 +256,9 @@ class Plane:
             distance = sign * (step + offset)
             u[entries] = profile * np.exp(1j * phase * distance)
             Q[entries] = distance >= 0
-        MQu = grid.curl_h @ (grid.curl_e @ (Q * u))
-        QMu = Q * (grid.curl_h @ (grid.curl_e @ u))
+        mu = self.medium.permeability
+        MQu = grid.curl_h @ (grid.curl_e @ (Q * u) / mu)
+        QMu = Q * (grid.curl_h @ (grid.curl_e @ u / mu))
         J = np.zeros_like(u)
         for step in (-1, 0, 1):
             entries = self.entries("E", self.face + step)

@@ -44,8 +44,8 @@ def _half_cell(grid: Grid) -> float:
     return 0.5 * grid.k * grid.spacing**grid.dimensions
 
 
-def _behind_plane(grid: Grid, plane: Box) -> tuple[Box, Array]:
-    "A slab that ends at the plane, and the share of each entry of H on that face."
+def _behind_plane(grid: Grid, plane: Box) -> tuple[Box, Box]:
+    "A slab that ends at the plane, and a window that holds only that face of it."
     axis = normal(plane, "A plane")
     letter = "xyz"[axis]
     position = plane.bounds[axis, 0]
@@ -54,7 +54,7 @@ def _behind_plane(grid: Grid, plane: Box) -> tuple[Box, Array]:
     window = plane.bounds
     window[axis] = (position - reach, position + reach)
     slab = Box(**{letter: (position - 2 * reach, position)})
-    return slab, weights(grid, Box(*window), "H")
+    return slab, Box(*window)
 
 
 def _check_closed(grid: Grid, surface: Shape) -> None:
@@ -71,16 +71,35 @@ def _flux(model: Differences, surface: Shape) -> Quadratic:
     grid = model.grid
     check_inside(grid, surface, _SURFACE)
     C = grid.curl_h.tocoo()
+    window = None
     if isinstance(surface, Box) and surface.thickness == 0:
-        surface, counted = _behind_plane(grid, surface)
+        surface, window = _behind_plane(grid, surface)
+        counted = weights(grid, window, "H")
     else:
         _check_closed(grid, surface)
         counted = np.ones(C.shape[1])
-    jump = weights(grid, surface, "E")[C.row] - weights(grid, surface, "H")[C.col]
+    inside = weights(grid, surface, "E")
+    jump = inside[C.row] - weights(grid, surface, "H")[C.col]
     K = sp.csr_array((C.data * jump * counted[C.col], (C.col, C.row)), C.shape[::-1])
     used = np.flatnonzero(abs(K).sum(axis=1))
     H = pick(model.J.size + used, sum(C.shape))  # from the rest of z, which is (εE, H)
-    return product(K[used].conj(), H, -_half_cell(grid))
+    poynting = product(K[used].conj(), H, -_half_cell(grid))
+    return _with_exchange(poynting, model, inside, window)
+
+
+def _with_exchange(
+    power: Quadratic, model: Differences, inside: Array, window: Box | None = None
+) -> Quadratic:
+    "Add what curved surfaces pass out of a region, or through a `window` of it."
+    P = model.medium.exchange(inside).tocoo()
+    if not P.nnz:
+        return power
+    if window:
+        counted = weights(model.grid, window, "E")
+        P.data *= (counted[P.row] + counted[P.col]) / 2
+    used = np.unique(P.row)
+    D = pick(inside.size + used, 2 * inside.size)
+    return power + form(D, _half_cell(model.grid) * P.tocsr()[used][:, used])
 
 # %% ../../nbs/03_waves/10_powers.ipynb #b3c617fa
 def absorbed_power(where: Shape | None = None) -> Measure:
@@ -119,7 +138,8 @@ def _absorbed_power(model: Differences, where: Shape | None) -> Quadratic:
     if used.size == 0:
         return Quadratic()
     rows = pick(used, w.size)
-    return product(rows, sp.diags_array(w[used]) @ rows, -1j * _half_cell(model.grid))
+    taken = product(rows, sp.diags_array(w[used]) @ rows, -1j * _half_cell(model.grid))
+    return _with_exchange(taken, model, -w * lossy)
 
 
 def _extinguished_power(model: Differences) -> Quadratic:
@@ -142,11 +162,17 @@ def _extinguished_power(model: Differences) -> Quadratic:
 
 
 def polarization_row(model: Differences, layers: Layers, weight: Array) -> Array:
-    "The row that gives, from z, the sum of weight (ε - ε_b) E, with ε_b of `layers`."
-    matter = differ(model.medium.permittivity, layers.permittivity)
+    """The row that gives, from z, the sum of weight (ε - ε_b) E, with ε_b of `layers`.
+
+    `weight` is the E of a wave in the layers. Cells with a μ add their magnetization.
+    """
+    medium = model.medium
+    matter = differ(medium.permittivity, layers.permittivity)
     matter[model.coupling.row] = True
+    matter[medium.cross.indices] = True
     u = matter * weight
-    return np.concatenate([-layers.permittivity * u, u])
+    magnetic = (medium.permeability - 1) * 1j * (model.grid.curl_e @ weight)
+    return np.concatenate([-layers.permittivity * u, u, magnetic])
 
 
 def _emitted_power(model: Differences) -> Quadratic:

@@ -6,6 +6,7 @@
 __all__ = ['ROUNDING', 'warn', 'check_inside', 'stop_at_pml', 'weights']
 
 # %% ../../nbs/03_waves/05_regions.ipynb #27411e00
+import dataclasses
 import inspect
 import itertools
 import warnings
@@ -21,7 +22,8 @@ from .yee import Grid
 def warn(message: str) -> None:
     "Give a warning that points at the user's own line."
     package = str(Path(inspect.getfile(Grid)).parents[1])
-    ours = (package, "<string>")  # a dataclass's __init__ is compiled from a string
+    # A dataclass's __init__ is compiled from a string, and `replace` calls it.
+    ours = (package, "<string>", dataclasses.__file__)
     frame = inspect.currentframe()
     level = 1
     while frame and frame.f_code.co_filename.startswith(ours):

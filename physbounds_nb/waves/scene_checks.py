@@ -6,25 +6,33 @@
 __all__ = ['Parts', 'scene_grid', 'scene_medium', 'scene_model', 'check_scene']
 
 # %% ../../nbs/03_waves/11_scene_checks.ipynb #b89d82c1
-from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import KW_ONLY, dataclass, fields, replace
 from typing import Any
 
 import numpy as np
 
 from ..numerics.inputs import Array, require_memory
+from .alignment import aligned, design_doubts
 from .beams import GaussianBeam
 from .green import self_term
 from physbounds_nb.waves.materials import (
+    FIT_SLACK,
     DesignRegion,
     Material,
-    Medium,
-    check_inside,
     check_material,
-    warn,
 )
+from .media import Medium
 from .models import Differences, Green
+from .painting import centres, look_up
 from .ports import Port
+from .regions import ROUNDING, check_inside, warn
+from physbounds_nb.waves.resolution import (
+    metal_doubts,
+    pml_doubts,
+    unit_doubts,
+    wave_doubts,
+)
 from .shapes import Box, Shape, as_length
 from .sources import Current, PlaneWave, as_place
 from .yee import Grid
@@ -49,10 +57,8 @@ class Parts:
     rule: str = "passive"
     unit: str = ""
 
-# %% ../../nbs/03_waves/11_scene_checks.ipynb #ce2d6ed3
+# %% ../../nbs/03_waves/11_scene_checks.ipynb #f9b1e40f
 _PML_CELLS = 10  # by default
-_ROUNDING = 1e-6  # of a cell: lengths that differ by less are the same
-_PERIOD_SLACK = 1e-3  # of a cell, so that a period may be typed to a few digits
 
 
 def scene_grid(scene: Parts) -> Grid:
@@ -66,8 +72,8 @@ def scene_grid(scene: Parts) -> Grid:
     periodic = tuple(a in scene.periodic or (a == "z" and flat) for a in "xyz")
     cells = _whole_cells(np.diff(bounds).ravel() / h, periodic)
     depth = _pml_cells(scene, h)
-    eps = scene.background.permittivity.real
-    return Grid(
+    eps = scene.background.at(scene.wavelength, scene.unit).permittivity.real
+    grid = Grid(
         cells=cells,
         spacing=h,
         k=2 * np.pi / as_length(scene.wavelength, "wavelength"),
@@ -77,6 +83,7 @@ def scene_grid(scene: Parts) -> Grid:
         periodic=periodic,
         index=np.sqrt(eps) if eps > 0 else 1.0,
     )
+    return aligned(grid, bounds, scene.design.shape) if scene.design else grid
 
 
 def _pml_cells(scene: Parts, h: float) -> float:
@@ -85,9 +92,9 @@ def _pml_cells(scene: Parts, h: float) -> float:
 
 
 def _whole_cells(lengths: Array, periodic: tuple[bool, ...]) -> tuple[int, ...]:
-    cells = tuple(int(np.ceil(length - _ROUNDING)) for length in lengths)
+    cells = tuple(int(np.ceil(length - ROUNDING)) for length in lengths)
     for letter, length, count, wraps in zip("xyz", lengths, cells, periodic):
-        if wraps and abs(length - count) > _PERIOD_SLACK:
+        if wraps and abs(length - count) > FIT_SLACK:
             raise ValueError(
                 f"The period along {letter} is {length:g} cells. "
                 "Choose a resolution that makes it whole."
@@ -111,9 +118,40 @@ def _check_axes(scene: Parts, bounds: Array, flat: bool) -> None:
             f"periodic must name axes, like 'y' or 'xy', not {scene.periodic!r}."
         )
 
-# %% ../../nbs/03_waves/11_scene_checks.ipynb #4352372f
+# %% ../../nbs/03_waves/11_scene_checks.ipynb #9457307c
+_TRACE_OF_LOSS = 1e-5  # of the field, over the width of the domain
+
+
+def _run_on(shape: Shape, material: Material, scene: Parts) -> Shape:
+    is_plain_box = isinstance(shape, Box) and np.ndim(material.permittivity) < 2
+    if not is_plain_box or scene.method == "green":
+        return shape
+    ends = shape.bounds
+    reaches = np.isclose(
+        ends, scene.domain.bounds, rtol=0, atol=ROUNDING / scene.resolution
+    )
+    return Box(*np.where(reaches, [-np.inf, np.inf], ends))
+
+
+def _at_wavelength(scene: Parts) -> Parts:
+    "The scene with constant materials."
+    at = (scene.wavelength, scene.unit)
+    background = scene.background.at(*at)
+    if scene.background.dispersive:
+        grid = scene_grid(scene)
+        index = background.index_at(*at)
+        if abs(index.imag) * grid.k * grid.spacing * max(grid.cells) < _TRACE_OF_LOSS:
+            background = Material(index=index.real)
+    given = {part.name: getattr(scene, part.name) for part in fields(Parts)}
+    given["background"] = background
+    given["structure"] = [(shape, m.at(*at)) for shape, m in scene.structure]
+    given["design"] = scene.design.at(*at) if scene.design else None
+    return Parts(**given)
+
+# %% ../../nbs/03_waves/11_scene_checks.ipynb #9d0cb6ea
 def scene_medium(scene: Parts, factor: int = 1, warned: set | None = None) -> Medium:
     "The scene's materials, on its grid or on one that is `factor` times finer."
+    scene = _at_wavelength(scene)
     coarse = scene_grid(scene)
     grid = coarse.refined(factor)
     _require_memory(grid)
@@ -125,7 +163,8 @@ def scene_medium(scene: Parts, factor: int = 1, warned: set | None = None) -> Me
             cells = cells.repeat(factor, 2 - axis)
         if factor > 1:
             design = replace(design, averaged=True)
-    medium = Medium(grid, scene.background, scene.structure, design, cells, warned)
+    structure = [(_run_on(shape, m, scene), m) for shape, m in scene.structure]
+    medium = Medium(grid, scene.background, structure, design, cells, warned)
     if isinstance(scene.source, PlaneWave):
         return scene.source.settled(medium)
     return medium
@@ -146,19 +185,36 @@ def scene_model(
     return Differences(medium, scene.source)
 
 # %% ../../nbs/03_waves/11_scene_checks.ipynb #d6f3766b
-def check_scene(scene: Parts) -> None:
-    "Refuse a scene that cannot give a right answer, and warn of one that may not."
+def check_scene(scene: Parts, warned: set | None = None) -> None:
+    """Refuse a scene that cannot give a right answer, and warn of one that may not.
+
+    Scenes that share the set `warned` give each kind of warning once between them.
+    """
+    warned = set() if warned is None else warned
     _check_types(scene)
+    scene = _at_wavelength(scene)
     grid = scene_grid(scene)
     _check_method(scene, grid)
     _require_memory(grid)
-    _check_resolution(scene, grid)
-    _check_pml(grid)
+    doubts = {"waves": list(wave_doubts(grid, _permittivities(scene)))}
+    _check_room(grid)
     for i, (shape, material) in enumerate(scene.structure):
-        _check_shape(shape, material, grid, f"structure[{i}], {shape},")
+        name = f"structure[{i}], {shape},"
+        doubts[name] = list(_shape_doubts(shape, material, grid, name))
     if scene.design:
         scene.design.cells(grid)
+        doubts["design"] = list(design_doubts(grid, scene.design))
     _check_source(scene.source, grid)
+    doubts["units"] = list(unit_doubts(grid))
+    doubts["metals"] = list(metal_doubts(grid, scene.structure))
+    is_tuned = isinstance(scene.source, PlaneWave) and np.count_nonzero(grid.pml) == 1
+    if not is_tuned:
+        doubts["PML"] = list(pml_doubts(grid, _in_pml(scene, grid)))
+    for kind, messages in doubts.items():
+        if messages and kind not in warned:
+            warned.add(kind)
+            for message in messages:
+                warn(message)
 
 
 def _check_types(scene: Parts) -> None:
@@ -181,7 +237,7 @@ def _check_types(scene: Parts) -> None:
                 "such as [(Box(y=(0, 1)), Material(index=2))]."
             )
         name = f"The material of structure[{i}]"
-        check_material(item[1], name, uniform=not isinstance(item[0], Box))
+        check_material(item[1], name, uniform=not isinstance(item[0], Box), plain=False)
 
 
 def _check_method(scene: Parts, grid: Grid) -> None:
@@ -197,6 +253,8 @@ def _check_method(scene: Parts, grid: Grid) -> None:
             "A plane wave, and method='green', "
             "need a background that is a lossless dielectric."
         )
+    if green and any(material.conducting for _, material in scene.structure):
+        raise ValueError("method='green' has no perfect conductor. Use 'differences'.")
     open_tm = grid.polarization == "TM" and not scene.periodic
     if green and (not open_tm or isinstance(scene.source, Port)):
         raise ValueError(
@@ -205,7 +263,9 @@ def _check_method(scene: Parts, grid: Grid) -> None:
         )
 
 
-def _check_shape(shape: Shape, material: Material, grid: Grid, name: str) -> None:
+def _shape_doubts(
+    shape: Shape, material: Material, grid: Grid, name: str
+) -> Iterator[str]:
     has_z = np.isfinite(shape.bounds[2]).any() or np.ndim(material.permittivity) == 3
     if grid.dimensions == 2 and has_z:
         raise ValueError(
@@ -218,16 +278,16 @@ def _check_shape(shape: Shape, material: Material, grid: Grid, name: str) -> Non
             raise ValueError(
                 f"{name} lies outside the domain. Are all lengths in the same unit?"
             )
-    if shape.thickness < _ROUNDING * grid.spacing:
+    if shape.thickness < ROUNDING * grid.spacing:
         raise ValueError(
             f"{name} is thinner than a cell: it has no thickness. "
             "Give a range along each axis."
         )
-    if shape.thickness < 0.999 * grid.spacing:
-        warn(
-            f"{name} is thinner than a cell of {grid.spacing:g}, "
-            "so it is only averaged in. Raise the resolution."
-        )
+    if shape.thickness < (1 - FIT_SLACK) * grid.spacing:
+        thin = f"{name} is thinner than a cell of {grid.spacing:g}"
+        if material.conducting:
+            raise ValueError(f"{thin}, so this conductor would leak. Make it thicker.")
+        yield f"{thin}, so it is only averaged in. Raise the resolution."
 
 
 def _check_source(source: Any, grid: Grid) -> None:
@@ -248,11 +308,6 @@ def _check_source(source: Any, grid: Grid) -> None:
             one.wall(grid)
 
 # %% ../../nbs/03_waves/11_scene_checks.ipynb #93b82e3b
-_ADVISED_CELLS = 8  # to the wavelength in a material: waves are then 3% too slow
-_LEAST_CELLS = 4  # with fewer, a wave hardly travels on the grid
-_THIN_PML = 5  # cells
-
-
 def _require_memory(grid: Grid) -> None:
     cells = " × ".join(map(str, grid.cells[: grid.dimensions]))
     bytes_per_cell = 100 * 4.0**grid.dimensions  # shapes are painted 4 times finer
@@ -260,41 +315,34 @@ def _require_memory(grid: Grid) -> None:
     require_memory(bytes_per_cell * grid.size, f"A grid of {cells} cells", advice)
 
 
-def _check_resolution(scene: Parts, grid: Grid) -> None:
+def _check_room(grid: Grid) -> None:
+    if any(n <= 2 * depth + 1 for n, depth in zip(grid.cells, grid.pml) if depth):
+        raise ValueError(
+            f"The PML, {max(grid.pml) * grid.spacing:g} thick on each side, fills the "
+            "domain. Make the domain larger."
+        )
+
+
+def _permittivities(scene: Parts) -> Array:
+    "All that the scene's waves may travel in."
     materials = [scene.background, *(material for _, material in scene.structure)]
     if scene.design:
         materials += [scene.design.low, scene.design.high]
-    eps = np.concatenate([np.ravel(material.permittivity) for material in materials])
-    if grid.polarization != "TM" and not eps.all():
-        raise ValueError(
-            "A permittivity is zero, and TE and 3-D scenes need its inverse. "
-            "Give it a little loss."
-        )
-    in_vacuum = scene.wavelength * scene.resolution
-    worst = eps[abs(eps).argmax()]
-    cells = in_vacuum / np.sqrt(abs(worst) or 1)
-    message = (
-        f"Too few cells: {cells:.2g} to the wavelength in the material of permittivity "
-        f"{worst:g}, and {_ADVISED_CELLS} or more are needed. Raise resolution, in "
-        "cells per unit of length, to "
-        f"{_ADVISED_CELLS * scene.resolution / cells:.3g} or more."
-    )
-    largest_index = np.sqrt(eps[eps.real > 0] + 0j).real.max(initial=1)
-    if in_vacuum < _LEAST_CELLS * largest_index:
-        raise ValueError(message)
-    if round(cells, 2) < _ADVISED_CELLS:
-        warn(message)
+    finite = [material for material in materials if not material.conducting]
+    return np.concatenate([np.ravel(material.permittivity) for material in finite])
 
 
-def _check_pml(grid: Grid) -> None:
-    thickest = max(grid.pml)
-    if any(n <= 2 * depth + 1 for n, depth in zip(grid.cells, grid.pml) if depth):
-        raise ValueError(
-            f"The PML, {thickest * grid.spacing:g} thick on each side, fills the "
-            "domain. Make the domain larger."
-        )
-    if 0 < thickest < _THIN_PML:
-        warn(
-            f"The PML is only {thickest:g} cells thick, and will reflect. "
-            "Make pml, a length, 8 cells or more."
-        )
+def _in_pml(scene: Parts, grid: Grid) -> dict[int, Array]:
+    "For each axis with a PML, the permittivities where its layers begin."
+    layers = [
+        (shape, np.max(m.permittivity) if m.anisotropic else m.permittivity)
+        for shape, m in scene.structure
+    ]
+    found = {}
+    for axis in np.flatnonzero(grid.pml).tolist():
+        entrances = np.zeros(grid.shape, bool)
+        depth = int(grid.pml[axis])
+        np.moveaxis(entrances, 2 - axis, 0)[[depth - 1, -depth]] = True
+        points = list(centres(entrances))
+        found[axis] = look_up(grid, scene.background.permittivity, layers, points)
+    return found

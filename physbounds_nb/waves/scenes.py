@@ -51,8 +51,9 @@ class Scene(Parts):
         if isinstance(self.source, list):
             object.__setattr__(self, "source", tuple(self.source))
         # Whatever limits the wavelength is met at one end of the band.
+        warned: set[Any] = set()
         for wavelength in sorted({self.wavelengths.min(), self.wavelengths.max()}):
-            check_scene(self._at(wavelength))
+            check_scene(self._at(wavelength), warned)
 
     @property
     def wavelengths(self) -> Array:

@@ -17,7 +17,8 @@ from ..numerics.inputs import Array, as_array, as_real, as_vector
 # %% ../../nbs/03_waves/05_shapes.ipynb #a19d44df
 def as_length(value: Any, name: str) -> float:
     "One positive number."
-    if (length := as_real(value, name)) <= 0:
+    length = as_real(value, name)
+    if length <= 0:
         raise ValueError(f"{name} must be positive, not {length:g}.")
     return length
 
@@ -27,35 +28,33 @@ def as_span(value: Any, name: str) -> tuple[float, float]:
     if value is None:
         return -np.inf, np.inf
     ends = np.ravel(value)
-    if (
-        ends.dtype.kind not in "iuf"
-        or ends.size not in (1, 2)
-        or not ends[0] <= ends[-1]
-        or np.isinf(ends[0])
-        and ends[0] == ends[-1]
-    ):
-        raise ValueError(
-            f"{name} must be a number, a pair (low, high) or None, not {value!r}."
-        )
-    return float(ends[0]), float(ends[-1])
-
-
-def overlap(span: Sequence[float], points: Array, width: float) -> Array:
-    "The share of an interval of `width` round each point that is in `span`. If that is one point, it interpolates."
-    low, high = span
-    if low == high:
-        return _fraction(1 - abs(points - low) / width)
-    return _fraction(
-        (np.minimum(high, points + width / 2) - np.maximum(low, points - width / 2))
-        / width
+    if ends.dtype.kind in "iuf" and ends.size in (1, 2):
+        low, high = float(ends[0]), float(ends[-1])
+        if low < high or (low == high and np.isfinite(low)):
+            return low, high
+    raise ValueError(
+        f"{name} must be a number, a pair (low, high) or None, not {value!r}."
     )
 
 
+def overlap(span: Sequence[float], points: Array, width: float) -> Array:
+    """The share of an interval of `width` round each point that is in `span`.
+
+    A span that is one point is shared out by linear interpolation.
+    """
+    low, high = span
+    if low == high:
+        return _fraction(1 - abs(points - low) / width)
+    start = np.maximum(low, points - width / 2)
+    end = np.minimum(high, points + width / 2)
+    return _fraction((end - start) / width)
+
+
 def _fraction(share: Array) -> Array:
-    "Rounding keeps an edge that lies on a grid line exactly there, in any unit of length."
+    "Rounding keeps an edge that lies on a grid line exactly there, in any unit."
     return np.clip(share, 0, 1).round(9)
 
-# %% ../../nbs/03_waves/05_shapes.ipynb #c087025f
+# %% ../../nbs/03_waves/05_shapes.ipynb #9b5ef999
 class Shape:
     "A region of space."
 
@@ -69,32 +68,47 @@ class Shape:
         "The least width."
         return float(np.diff(self.bounds).min())
 
+    @property
+    def flat_axes(self) -> set[int]:
+        "The axes along which the shape has only flat faces, square to the axis."
+        return set()
+
+    @property
+    def curved(self) -> bool:
+        "Whether some of the surface is curved, or slants across the axes."
+        return len(self.flat_axes) < 3
+
     def cover(self, points: Sequence[Array], width: float) -> Array:
-        "The share of a cube of side `width` round each of the `points` = [x, y, z] that lies inside."
+        "The share inside of a cube of side `width` round each point of [x, y, z]."
         raise NotImplementedError
 
     def __or__(self, other: "Shape") -> "Shape":
-        return (
-            _Combined(self, other, True) if isinstance(other, Shape) else NotImplemented
-        )
+        if not isinstance(other, Shape):
+            return NotImplemented
+        return _Combined(self, other, union=True)
 
     def __sub__(self, other: "Shape") -> "Shape":
-        return (
-            _Combined(self, other, False)
-            if isinstance(other, Shape)
-            else NotImplemented
-        )
+        if not isinstance(other, Shape):
+            return NotImplemented
+        return _Combined(self, other, union=False)
 
     def __repr__(self: Any) -> str:
-        given = ((field.name, getattr(self, field.name)) for field in fields(self))
-        parts = (
-            f"{name}={np.array2string(np.asarray(v), separator=', ', threshold=12, formatter={'float': '{:g}'.format})}"
-            for name, v in given
-            if v is not None
-        )
-        return f"{type(self).__name__}({', '.join(parts)})".replace("\n", "")
+        given = {field.name: getattr(self, field.name) for field in fields(self)}
+        parts = [f"{name}={_brief(v)}" for name, v in given.items() if v is not None]
+        return f"{type(self).__name__}({', '.join(parts)})"
 
 
+def _brief(value: Any) -> str:
+    "Numbers on one line, with the middle of a long list left out."
+    text = np.array2string(
+        np.asarray(value),
+        separator=", ",
+        threshold=12,
+        formatter={"float": "{:g}".format},
+    )
+    return text.replace("\n", "")
+
+# %% ../../nbs/03_waves/05_shapes.ipynb #f1a6cc16
 @dataclass(frozen=True, eq=False, repr=False)
 class _Combined(Shape):
     first: Shape
@@ -103,25 +117,26 @@ class _Combined(Shape):
 
     @property
     def bounds(self) -> Array:
-        both = np.hstack(
-            [self.first.bounds, self.second.bounds if self.union else self.first.bounds]
-        )
-        return np.c_[both.min(axis=1), both.max(axis=1)]
+        if not self.union:
+            return self.first.bounds
+        both = np.hstack([self.first.bounds, self.second.bounds])
+        return np.column_stack([both.min(axis=1), both.max(axis=1)])
 
     @property
     def thickness(self) -> float:
         return min(self.first.thickness, self.second.thickness)
 
+    @property
+    def flat_axes(self) -> set[int]:
+        return self.first.flat_axes & self.second.flat_axes
+
     def cover(self, points: Sequence[Array], width: float) -> Array:
-        a, b = self.first.cover(points, width), self.second.cover(points, width)
-        apart = (
-            (a < 1) & (b < 1) & (a + b <= 1)
-        )  # edges that meet in a cube may abut or coincide
-        return _fraction(
-            np.where(apart & (a + b < 1), np.maximum(a, b), a + b)
-            if self.union
-            else a - b
-        )
+        a = self.first.cover(points, width)
+        b = self.second.cover(points, width)
+        if not self.union:
+            return _fraction(a - b)
+        # Two edges in one cube are taken to coincide, unless they can fill it.
+        return _fraction(np.where(a + b < 1, np.maximum(a, b), 1.0))
 
     def __repr__(self) -> str:
         return f"({self.first} {'|' if self.union else '-'} {self.second})"
@@ -129,60 +144,63 @@ class _Combined(Shape):
 # %% ../../nbs/03_waves/05_shapes.ipynb #22ae7854
 @dataclass(frozen=True, eq=False, repr=False)
 class Box(Shape):
-    "A box. Each of `x`, `y` and `z` is a range (low, high), one number for a plane, or left out for no ends."
+    """A box. Each of `x`, `y` and `z` is a range (low, high).
+
+    One number makes a plane, and an axis that is left out has no ends.
+    """
 
     x: Any = None
     y: Any = None
     z: Any = None
 
     def __post_init__(self) -> None:
-        _ = self.bounds
+        _ = self.bounds  # checks the arguments
 
     @property
     def bounds(self) -> Array:
         return np.array([as_span(getattr(self, name), name) for name in "xyz"])
 
+    @property
+    def flat_axes(self) -> set[int]:
+        return {0, 1, 2}
+
     def cover(self, points: Sequence[Array], width: float) -> Array:
-        x, y, z = (
-            overlap(span, along, width) for span, along in zip(self.bounds, points)
-        )
+        x, y, z = (overlap(span, r, width) for span, r in zip(self.bounds, points))
         return x * y * z
 
 # %% ../../nbs/03_waves/05_shapes.ipynb #baf1443a
-def _as_point(value: Any, name: str, size: int) -> Array:
-    if np.iscomplexobj(point := as_vector(value, name, size)):
-        raise ValueError(f"{name} must be real.")
-    return point
+def _round_bounds(center: Any, radius: Any, dimensions: int) -> Array:
+    center = as_vector(center, "center", dimensions)
+    if np.iscomplexobj(center):
+        raise ValueError("center must be real.")
+    radius = as_length(radius, "radius")
+    return np.column_stack([center - radius, center + radius])
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Circle(Shape):
-    "A disc with a `center` (x, y). In three dimensions it is a cylinder, over the range `z`."
+    "A disc with a `center` (x, y). In 3-D it is a cylinder, over the range `z`."
 
     center: Any
     radius: float
     z: Any = None
 
     def __post_init__(self) -> None:
-        _ = self.bounds
+        _ = self.bounds  # checks the arguments
 
     @property
     def bounds(self) -> Array:
-        center, radius = (
-            _as_point(self.center, "center", 2),
-            as_length(self.radius, "radius"),
-        )
-        return np.vstack(
-            [np.c_[center - radius, center + radius], as_span(self.z, "z")]
-        )
+        disc = _round_bounds(self.center, self.radius, 2)
+        return np.vstack([disc, as_span(self.z, "z")])
+
+    @property
+    def flat_axes(self) -> set[int]:
+        return {2}
 
     def cover(self, points: Sequence[Array], width: float) -> Array:
-        inside = self.radius - np.hypot(
-            points[0] - self.center[0], points[1] - self.center[1]
-        )
-        return _fraction(0.5 + inside / width) * overlap(
-            self.bounds[2], points[2], width
-        )
+        x, y, z = points
+        depth = self.radius - np.hypot(x - self.center[0], y - self.center[1])
+        return _fraction(0.5 + depth / width) * overlap(self.bounds[2], z, width)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -193,26 +211,23 @@ class Sphere(Shape):
     radius: float
 
     def __post_init__(self) -> None:
-        _ = self.bounds
+        _ = self.bounds  # checks the arguments
 
     @property
     def bounds(self) -> Array:
-        center, radius = (
-            _as_point(self.center, "center", 3),
-            as_length(self.radius, "radius"),
-        )
-        return np.c_[center - radius, center + radius]
+        return _round_bounds(self.center, self.radius, 3)
 
     def cover(self, points: Sequence[Array], width: float) -> Array:
-        inside = self.radius - np.sqrt(
-            sum((along - c) ** 2 for along, c in zip(points, self.center))
-        )
-        return _fraction(0.5 + inside / width)
+        distance = np.sqrt(sum((r - c) ** 2 for r, c in zip(points, self.center)))
+        return _fraction(0.5 + (self.radius - distance) / width)
 
 # %% ../../nbs/03_waves/05_shapes.ipynb #83d0567c
 @dataclass(frozen=True, eq=False, repr=False)
 class Polygon(Shape):
-    "A polygon, from its `vertices` (x, y) in either order. In three dimensions it is a prism, over the range `z`."
+    """A polygon, from its `vertices` (x, y) in either order.
+
+    In three dimensions it is a prism, over the range `z`.
+    """
 
     vertices: Any
     z: Any = None
@@ -221,48 +236,46 @@ class Polygon(Shape):
         vertices = as_array(self.vertices, "vertices")
         if vertices.ndim != 2 or vertices.shape[1] != 2 or np.iscomplexobj(vertices):
             raise ValueError(
-                f"vertices must be a list of real pairs (x, y), but its shape is {vertices.shape}."
+                "vertices must be a list of real pairs (x, y), but its shape is "
+                f"{vertices.shape}."
             )
-        object.__setattr__(
-            self,
-            "vertices",
-            vertices[(vertices != np.roll(vertices, 1, axis=0)).any(axis=1)],
-        )
+        is_new = (vertices != np.roll(vertices, 1, axis=0)).any(axis=1)
+        object.__setattr__(self, "vertices", vertices[is_new])
         if len(self.vertices) < 3:
             raise ValueError("vertices must hold at least three different points.")
-        _ = self.bounds
+        _ = self.bounds  # checks z
 
     @property
     def bounds(self) -> Array:
-        return np.vstack(
-            [
-                np.c_[self.vertices.min(axis=0), self.vertices.max(axis=0)],
-                as_span(self.z, "z"),
-            ]
-        )
+        ends = np.column_stack([self.vertices.min(axis=0), self.vertices.max(axis=0)])
+        return np.vstack([ends, as_span(self.z, "z")])
 
     @property
     def thickness(self) -> float:
         corners = (self.vertices - self.vertices[0]) @ [1, 1j]
         edges = np.roll(corners, -1) - corners
         width = min(np.ptp((corners / np.sign(edge)).imag) for edge in edges)
-        return min(
-            super().thickness,
-            width,
-            2 * abs(np.vdot(corners, edges).imag) / abs(edges).sum(),
-        )
+        area = abs(np.vdot(corners, edges).imag) / 2
+        return min(super().thickness, width, 4 * area / abs(edges).sum())
+
+    @property
+    def flat_axes(self) -> set[int]:
+        edges = self.vertices - np.roll(self.vertices, 1, axis=0)
+        slanted = edges.all(axis=1).any()
+        return {2} if slanted else {0, 1, 2}
 
     def cover(self, points: Sequence[Array], width: float) -> Array:
-        point, corners = points[0] + 1j * points[1], self.vertices @ [1, 1j]
-        distance, inside = np.full(point.shape, np.inf), np.zeros(point.shape, bool)
+        x, y, z = points
+        point = x + 1j * y
+        corners = self.vertices @ [1, 1j]
+        distance = np.full(point.shape, np.inf)
+        inside = np.zeros(point.shape, bool)
         for start, end in zip(corners, np.roll(corners, -1)):
             t = (point - start) / (end - start)  # the edge runs from t = 0 to t = 1
-            distance = np.minimum(
-                distance, abs(t - np.clip(t.real, 0, 1)) * abs(end - start)
-            )
-            inside ^= ((start.imag > point.imag) != (end.imag > point.imag)) & (
-                (t.imag > 0) == (end.imag > start.imag)
-            )
-        return _fraction(0.5 + np.where(inside, distance, -distance) / width) * overlap(
-            self.bounds[2], points[2], width
-        )
+            to_edge = abs(t - np.clip(t.real, 0, 1)) * abs(end - start)
+            distance = np.minimum(distance, to_edge)
+            straddles = (start.imag > point.imag) != (end.imag > point.imag)
+            to_the_right = (t.imag > 0) == (end.imag > start.imag)
+            inside ^= straddles & to_the_right
+        depth = np.where(inside, distance, -distance)
+        return _fraction(0.5 + depth / width) * overlap(self.bounds[2], z, width)

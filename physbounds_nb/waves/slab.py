@@ -13,15 +13,12 @@ from ..numerics.inputs import Array
 
 # %% ../../nbs/03_waves/02_slab.ipynb #3155ba70
 def slab_modes(chi: Array, k: float, h: float) -> tuple[Array, Array]:
-    "The effective indices of the contrast profile `chi`, largest first, and the profiles as columns of norm 1."
+    "The effective indices of the contrast `chi`, largest first, and unit profiles."
     y = h * np.arange(chi.size)
     g = -0.5j * h / k * np.exp(1j * k * abs(y[:, None] - y))
     squares, profiles = sla.eig(sla.inv(g) / k**2 + np.diag(chi))
     order = np.argsort(-squares.real)
     profiles = profiles[:, order]
-    lobe = np.argmax(
-        abs(profiles) > 0.5 * abs(profiles).max(axis=0), axis=0
-    )  # make the first lobe positive
-    return np.sqrt(squares[order]), profiles / np.sign(
-        profiles[lobe, np.arange(chi.size)]
-    )
+    first_lobe = np.argmax(abs(profiles) > 0.5 * abs(profiles).max(axis=0), axis=0)
+    signs = np.sign(profiles[first_lobe, np.arange(chi.size)])
+    return np.sqrt(squares[order]), profiles / signs
