@@ -1,4 +1,4 @@
-"""Branching ends at the optimum, never passes it, and leaves a proof that resists tampering."""
+"""Branching ends at the optimum, never passes it, and its proof resists tampering."""
 
 import os
 import signal

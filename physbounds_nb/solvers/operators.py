@@ -25,7 +25,38 @@ from ..numerics.block_diagonal import in_single
 from ..numerics.inputs import Array
 from ..proofs.relaxation import Conditions
 
-# %% ../../nbs/05_solvers/02_operators.ipynb #fa994f07
+# %% ../../nbs/05_solvers/02_operators.ipynb #e5ce1918
+class _Rows:
+    "The matrix U, for products in which a row that selects one entry is only a copy."
+
+    def __init__(self, U: Array) -> None:
+        singles = np.flatnonzero(np.count_nonzero(U, axis=1) == 1)
+        entries = abs(U[singles]).argmax(axis=1)
+        self.entries, first = np.unique(entries, return_index=True)
+        self.selecting = singles[first]
+        self.scales = U[self.selecting, self.entries]
+        self.others = np.setdiff1d(np.arange(len(U)), self.selecting)
+        self.full = np.asfortranarray(U[self.others])
+        self.shape = U.shape
+
+    def adjoint_after(self, A: Array) -> Array:
+        "A U*."
+        result = np.empty((len(A), self.shape[0]), A.dtype, order="F")
+        result.T[self.selecting] = A.T[self.entries] * self.scales.conj()[:, None]
+        if self.others.size:
+            result[:, self.others] = product(A, self.full, adjoint_b=True)
+        return result
+
+    def after(self, A: Array) -> Array:
+        "A U."
+        if self.others.size:
+            result = product(A[:, self.others], self.full)
+        else:
+            result = np.zeros((len(A), self.shape[1]), A.dtype, order="F")
+        result.T[self.entries] += A.T[self.selecting] * self.scales[:, None]
+        return result
+
+# %% ../../nbs/05_solvers/02_operators.ipynb #25d51372
 class _Grams(NamedTuple):
     "U X U*, V X U* and V X V*."
 
@@ -34,15 +65,15 @@ class _Grams(NamedTuple):
     VV: Array
 
 
-def _grams(U: Array | None, V: Array, X: Array, C: Array, lower: bool) -> _Grams:
+def _grams(U: _Rows | None, V: Array, X: Array, C: Array, lower: bool) -> _Grams:
     "X = C C*, with C triangular. None stands for the U that selects the first entries."
     VC = times_triangle(V, C, lower)
+    VX = times_triangle(VC, C, lower, adjoint=True)
     if U is None:
         n = len(V)
-        VX = times_triangle(VC, C, lower, adjoint=True)
         return _Grams(UU=X[:n, :n], VU=VX[:, :n], VV=gram(VC))
-    UC = times_triangle(U, C, lower)
-    return _Grams(UU=gram(UC), VU=product(VC, UC, adjoint_b=True), VV=gram(VC))
+    UX = np.conjugate(U.adjoint_after(X).T, order="F")
+    return _Grams(UU=U.adjoint_after(UX), VU=U.adjoint_after(VX), VV=gram(VC))
 
 # %% ../../nbs/05_solvers/02_operators.ipynb #05249f64
 def _between_terms(conditions: Conditions, X: _Grams, W: _Grams, out: Array) -> None:
@@ -106,6 +137,7 @@ class LowRank:
 
 # %% ../../nbs/05_solvers/02_operators.ipynb #b1acb162
 _MOST_EXPANDED = 3  # this many of the other matrices are worth the memory to write out
+_FEW_TERMS = 6  # for each entry of x; with more, a full product finds them faster
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,6 +169,10 @@ class Operators:
     def _V_adjoint(self) -> Array:
         return np.conjugate(self.V.T, order="F")
 
+    @cached_property
+    def _U_rows(self) -> _Rows | None:
+        return None if self.U is None else _Rows(self.U)
+
     def in_single(self) -> "Operators":
         "The same operators in single precision."
         return replace(
@@ -150,9 +186,10 @@ class Operators:
     def _weighted_conditions(self, multipliers: Array) -> Array:
         "The Hermitian part of U* Λ V."
         n, terms = len(self.V), self.conditions.a.size
-        if self.U is not None:
+        if self._U_rows is not None:
             weights = self.conditions.weights(multipliers, n).astype(self.V.dtype)
-            return hermitian_product(self.U, weights @ self.V, adjoint=True)
+            weighted = weights @ self._V_adjoint.T.conj()  # V, stored by rows
+            return hermitian_part(self._U_rows.after(weighted.conj().T))
         B = np.zeros((self.size, self.size), self.V.dtype, order="F")
         if not self.conditions.in_order:
             B[:n] = self.conditions.weights(multipliers, n) @ self.V
@@ -175,12 +212,14 @@ class Operators:
     def traces(self, X: Array) -> Array:
         "tr(B_k X) for each k, where X is Hermitian."
         a, b = self.conditions.a, self.conditions.b
-        if self.U is None:
+        if self._U_rows is None:
             XU = X[:, : len(self.V)]
         else:
-            XU = product(X, self.U, adjoint_b=True)
+            XU = self._U_rows.adjoint_after(X)
         if self.conditions.in_order:
             terms = np.vecdot(self._V_adjoint.T[: a.size], XU.T[: a.size])
+        elif a.size < _FEW_TERMS * self.size:
+            terms = np.vecdot(self._V_adjoint.T[b], XU.T[a])
         else:
             terms = product(self.V, XU)[b, a]
         if self._expanded:
@@ -196,8 +235,8 @@ class Operators:
         m = self.conditions.count
         count = m + len(self.others)
         M = np.empty((count, count), X.real.dtype, order="F")
-        of_X = _grams(self.U, self.V, X, X_factor, lower=True)
-        of_W = _grams(self.U, self.V, W, W_factor, lower=False)
+        of_X = _grams(self._U_rows, self.V, X, X_factor, lower=True)
+        of_W = _grams(self._U_rows, self.V, W, W_factor, lower=False)
         _between_conditions(self.conditions, of_X, of_W, M[:m, :m])
         for k, other in enumerate(self.others, m):
             M[k] = M[:, k] = self.traces(other.between(X, W))

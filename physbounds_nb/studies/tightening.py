@@ -31,7 +31,8 @@ def check_gap(gap: float) -> float:
     "`gap` as a number, or an error that says what it must be."
     if not 0 < as_real(gap, "gap") < 1:
         raise ValueError(
-            f"gap is a share of the bound, between 0 and 1, not {gap}. For 1%, use 0.01."
+            f"gap is a share of the bound, between 0 and 1, not {gap}. "
+            "For 1%, use 0.01."
         )
     return float(gap)
 
