@@ -27,28 +27,34 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 # %% ../../nbs/03_waves/19_scattering.ipynb #0d01e4a5
-def _listener(medium: Medium, port: Port) -> tuple[Array, complex]:
+def _listener(medium: Medium, port: Port, cells_behind: int) -> tuple[Array, complex]:
     "The row that gives the amplitude that leaves `port`, and the scale of its mode."
     outward = -heading(medium, port)
-    plane = Plane(medium, port, shift=outward)
+    plane = Plane(medium, port, shift=outward * cells_behind)
     section = plane.section
     index, e, h = plane.mode()
     half = section.half_step(index)
     overlap = np.cos(half) * h[section.h] @ (section.N @ e[section.e])
-    return amplitude_row(plane, outward) * np.exp(-2j * half), np.sqrt(overlap + 0j)
+    row = amplitude_row(plane, outward) * np.exp(-2j * half * cells_behind)
+    return row, np.sqrt(overlap + 0j)
 
 
 def scatter(medium: Medium, fill: Array, ports: Sequence[Port]) -> Array:
     "The scattering matrix of one design at one wavelength."
-    rows, scales = map(np.array, zip(*(_listener(medium, port) for port in ports)))
+    on_plane, scales = zip(*(_listener(medium, port, 0) for port in ports))
+    behind = [_listener(medium, port, 1)[0] for port in ports]
+    planes = [Plane(medium, port) for port in ports]
+    faces = [(plane.axis, plane.face) for plane in planes]
+    S = np.empty((len(ports), len(ports)), complex)
     factors = None
-    columns = []
-    for port in ports:
+    for j, port in enumerate(ports):
         system = Differences(medium, port).system
         factors = factors or factorize(system.matrix(fill))
-        x = factors.solve(system.source(fill))
-        columns.append(rows @ system.field(x, fill))
-    return scales[:, None] * np.column_stack(columns) / scales
+        z = system.field(factors.solve(system.source(fill)), fill)
+        for i, face in enumerate(faces):
+            row = behind[i] if face == faces[j] else on_plane[i]
+            S[i, j] = row @ z * scales[i] / scales[j]
+    return S
 
 
 def as_ports(ports: Any) -> tuple[Port, ...]:
