@@ -160,7 +160,7 @@ def bound_sum(
     monitor: Monitor,
     bound_alone: Callable[[Problem, Monitor], Bound],
 ) -> Bound:
-    "The bound on a weighted sum of ratios, given a function that bounds one scenario."
+    "The bound on a weighted sum of ratios, given a way to bound one scenario."
     bounds = _separate_bounds(problem, bound_alone, monitor)
     terms = tuple(map(_as_term, bounds))
     fence = _Fence(problem.weights, np.array([[term.limit for term in terms]]))

@@ -8,7 +8,6 @@ __all__ = ['QCQP', 'plane_example', 'dual_function', 'real_form', 'minimize_over
 
 # %% ../../nbs/08_duality/01_qcqp.ipynb #d4afd0d3
 import math
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -16,16 +15,42 @@ from typing import Any
 import numpy as np
 
 from ..numerics.blas import EPS
+from ..numerics.general_solvers import solve_model
 from ..numerics.inputs import Array, as_real, as_vector
+from ..numerics.underflow import underflow_error
 from ..problems.metrics import Constraint, Quadratic, bordered
 from ..proofs.certificates import is_positive_definite
 
-# %% ../../nbs/08_duality/01_qcqp.ipynb #a13a8de6
+# %% ../../nbs/08_duality/01_qcqp.ipynb #aee53747
+def _as_constraints(constraints: Any) -> list[Constraint]:
+    listed = [constraints] if isinstance(constraints, Constraint) else list(constraints)
+    if not listed or not all(
+        isinstance(c, Constraint) and isinstance(c.metric, Quadratic) for c in listed
+    ):
+        raise TypeError(
+            "constraints must list one or more comparisons of a Quadratic with a "
+            "number, like f >= 0."
+        )
+    return listed
+
+
+def _matrices(functions: list[Quadratic]) -> Array:
+    "The Hermitian matrix H of each function, on all the variables that any one uses."
+    n = max(f.size or f.where.max(initial=-1) + 1 for f in functions)
+    if n == 0:
+        raise ValueError("The program has no variables: every function is a constant.")
+    for f in functions:
+        f.check_size(n)
+    H = np.array([bordered(f, np.arange(n)) for f in functions])
+    return (H + H.conj().mT) / 2
+
+# %% ../../nbs/08_duality/01_qcqp.ipynb #350f1278
 @dataclass(frozen=True, eq=False, repr=False)
 class QCQP:
-    """Maximise f₀(x) subject to fⱼ(x) >= 0, or == 0 if equations[j - 1], where fⱼ(x) = (x, 1)* H[j] (x, 1).
+    """Maximise f₀(x) subject to fⱼ(x) >= 0, or == 0 if equations[j - 1].
 
-    x is complex if `H` is. Make one with `QCQP.of`.
+    Here fⱼ(x) = (x, 1)* H[j] (x, 1), and x is complex if `H` is. Make one with
+    `QCQP.of`.
     """
 
     H: Array
@@ -39,36 +64,19 @@ class QCQP:
         *,
         over: str = "auto",
     ) -> "QCQP":
-        "A program `over` the 'real' or the 'complex' numbers. By default x is real if all the data are."
+        "A program `over` the 'real' or the 'complex' numbers: by default, the data's."
         if not isinstance(maximize, Quadratic):
             raise TypeError(
                 f"maximize must be a Quadratic, not {type(maximize).__name__}."
             )
-        constraints = (
-            [constraints] if isinstance(constraints, Constraint) else list(constraints)
-        )
-        if not constraints or not all(
-            isinstance(c, Constraint) and isinstance(c.metric, Quadratic)
-            for c in constraints
-        ):
-            raise TypeError(
-                "constraints must list one or more comparisons of a Quadratic with a number, like f >= 0."
-            )
+        constraints = _as_constraints(constraints)
         if over not in ("auto", "real", "complex"):
             raise ValueError(f"over must be 'auto', 'real' or 'complex', not {over!r}.")
-        functions = [maximize, *(c.quadratic() for c in constraints)]
-        if not (n := max(f.size or f.where.max(initial=-1) + 1 for f in functions)):
-            raise ValueError(
-                "The program has no variables: every function is a constant."
-            )
-        for f in functions:
-            f.check_size(n)
-        H = np.array([bordered(f, np.arange(n)) for f in functions])
-        H = (H + H.conj().transpose(0, 2, 1)) / 2
+        H = _matrices([maximize, *(c.quadratic() for c in constraints)])
         is_complex = over == "complex" or (over == "auto" and H.imag.any())
         return cls(
-            H.astype(complex) if is_complex else H.real,
-            np.array([c.relation == "==" for c in constraints]),
+            H=H.astype(complex) if is_complex else H.real,
+            equations=np.array([c.relation == "==" for c in constraints]),
         )
 
     @property
@@ -82,146 +90,190 @@ class QCQP:
 
     def values(self, x: Any) -> Array:
         "The objective at `x`, then each constraint function."
-        x = np.r_[as_vector(x, "x", self.size), 1]
+        x = np.append(as_vector(x, "x", self.size), 1)
         if np.iscomplexobj(x) and not np.iscomplexobj(self.H):
             raise ValueError(
-                "x is complex, but the program is over the real numbers. Make it with over='complex'."
+                "x is complex, but the program is over the real numbers. "
+                "Make it with over='complex'."
             )
         return (self.H @ x @ x.conj()).real
 
     def violation(self, x: Any) -> float:
-        "The largest violation of a constraint at `x`, relative to the size of its terms."
-        f, magnitude = self.values(x)[1:], np.r_[abs(np.ravel(x)), 1]
-        sizes = abs(self.H[1:]) @ magnitude @ magnitude
-        return float(
-            (np.where(self.equations, abs(f), -f) / np.where(sizes > 0, sizes, 1)).max(
-                initial=0
-            )
-        )
+        "The largest violation of a constraint at `x`, as a share of its terms' size."
+        f = self.values(x)[1:]
+        misses = np.where(self.equations, abs(f), -f)
+        return float((misses / _term_sizes(self, x)[1:]).max(initial=0))
 
     def lagrangian(self, multipliers: Any, x: Any) -> float:
         "The objective plus the weighted constraints."
-        return float(
-            np.r_[1, as_vector(multipliers, "multipliers", self.equations.size)]
-            @ self.values(x)
-        )
+        phi = as_vector(multipliers, "multipliers", self.equations.size)
+        f = self.values(x)
+        return float(f[0] + phi @ f[1:])
 
     def __repr__(self) -> str:
         kind = "complex" if np.iscomplexobj(self.H) else "real"
         return f"QCQP({self.size} {kind} variables, {self.equations.size} constraints)"
 
+
+def _term_sizes(program: QCQP, x: Any) -> Array:
+    "For each function, the sum of the sizes of its terms at `x`, or 1 if that is zero."
+    magnitude = np.append(abs(as_vector(x, "x", program.size)), 1)
+    sizes = abs(program.H) @ magnitude @ magnitude
+    return np.where(sizes > 0, sizes, 1)
+
 # %% ../../nbs/08_duality/01_qcqp.ipynb #ba6c8866
 def plane_example(over: str = "real") -> QCQP:
     "The lowest point that lies on both a parabola and the unit circle."
-    parabola, circle = (
-        Quadratic(np.diag([0, -4]), [2, -1.5], 4),
-        Quadratic(-np.eye(2), r=1),
-    )
+    parabola = Quadratic(np.diag([0, -4]), [2, -1.5], 4)
+    circle = Quadratic(-np.eye(2), r=1)
     return QCQP.of(Quadratic(p=[0, -0.5]), [parabola == 0, circle == 0], over=over)
 
 # %% ../../nbs/08_duality/01_qcqp.ipynb #abe3e24e
+_HAIRS = np.logspace(-14, -1, 14)  # shares to raise a value by, from rounding upward
+_ANY_SIZE = 1e-100  # for a value whose terms are zero; the check needs far less
+
+
+def _weighted(H: Array, phi: Array) -> Array:
+    "H_ψ: the objective's matrix, plus the constraints' with the weights φ."
+    return H[0] + np.tensordot(phi, H[1:], 1)
+
+
+@np.errstate(all="ignore")
 def _proves(program: QCQP, phi: Array, t: float) -> bool:
-    weights = np.r_[1, phi]
-    Z, sizes = (
-        -np.tensordot(weights, program.H, 1),
-        np.tensordot(abs(weights), abs(program.H), 1),
-    )
+    Z = -_weighted(program.H, phi)
     Z[-1, -1] += t
+    sizes = _weighted(abs(program.H), abs(phi))
     sizes[-1, -1] += abs(t)
-    with np.errstate(all="ignore"):
-        return is_positive_definite(
-            Z, lambda p: 2 * (weights.size + 8) * EPS * (sizes @ p) / p
-        )
+    gamma = 2 * (len(program.H) + 8) * EPS  # a complex sum with a term for each H
+    lost = underflow_error(phi)
+
+    def margin(p: Array) -> Array:
+        return gamma * (sizes @ p) / p + lost * (p.size + 1 / p)
+
+    return is_positive_definite(Z, margin)
 
 
 def dual_function(program: QCQP, multipliers: Any) -> float:
-    "A proved bound just above D(φ). It is infinite unless the signs are right and A_ψ is provably positive definite."
+    """A proved bound just above D(φ).
+
+    It is infinite unless the signs are right and A_ψ is provably positive definite.
+    """
     phi = as_vector(multipliers, "multipliers", program.equations.size)
     if np.iscomplexobj(phi):
         raise ValueError("multipliers must be real.")
-    H = np.tensordot(np.r_[1, phi], program.H, 1)
-    A, s, c = -H[:-1, :-1], H[:-1, -1], H[-1, -1].real
     if (phi[~program.equations] < 0).any():
         return math.inf
+    H = _weighted(program.H, phi)
     try:
-        gain = np.linalg.norm(np.linalg.solve(np.linalg.cholesky(A), s)) ** 2
+        L = np.linalg.cholesky(-H[:-1, :-1])
     except np.linalg.LinAlgError:
         return math.inf
-    raised = gain + c + (gain + abs(c) or 1e-100) * np.logspace(-14, -1, 14)
-    return next((float(t) for t in raised if _proves(program, phi, t)), math.inf)
+    gain = np.linalg.norm(np.linalg.solve(L, H[:-1, -1])) ** 2
+    c = H[-1, -1].real
+    size = gain + abs(c) or _ANY_SIZE
+    for t in gain + c + size * _HAIRS:
+        if _proves(program, phi, t):
+            return float(t)
+    return math.inf
 
 # %% ../../nbs/08_duality/01_qcqp.ipynb #42bc3f8a
 def real_form(H: Array) -> Array:
-    "The real symmetric matrices that act on (Re x, Im x) as the Hermitian `H` act on x."
+    "The real symmetric matrices that act on (Re x, Im x) as the Hermitian `H` do on x."
     return np.block([[H.real, -H.imag], [H.imag, H.real]]) if np.iscomplexobj(H) else H
+
+
+def _from_real_form(X: Array, n: int) -> Array:
+    "The multiplier of a matrix inequality of order `n`, from that of its real form."
+    if len(X) == n:
+        return X
+    return X[:n, :n] + X[n:, n:] + 1j * (X[n:, :n] - X[:n, n:])
 
 
 def minimize_over_cone(
     cost: Array, base: Array, matrices: Array, signed: Array
 ) -> tuple[float, Array, Array] | float:
-    """Minimise cost @ y, with base + Σ y[j] matrices[j] positive semidefinite and y[signed] >= 0.
+    """Minimise cost @ y, with base + Σ y[j] matrices[j] ⪰ 0 and y[signed] >= 0.
 
-    Returns the solver's value, y and the matrix multiplier. Without a solution: ±infinity, or NaN if the solver failed.
+    Returns the solver's value, y and the matrix multiplier. Without a solution it
+    returns ±infinity, or NaN if the solver failed.
     """
     import cvxpy as cp
 
     scales = np.array([abs(M).max() or abs(c) or 1.0 for M, c in zip(matrices, cost)])
-    unit, y, B = abs(base).max() or 1.0, cp.Variable(len(cost)), real_form(base)
+    unit = abs(base).max() or 1.0
+    constant = real_form(base) / unit
     columns = real_form(matrices).reshape(len(cost), -1).T / scales
-    cone = cp.reshape(columns @ y, B.shape, order="C") + B / unit >> 0
-    model = cp.Problem(
-        cp.Minimize(cost / scales @ y),
-        [cone, *([y[signed] >= 0] if signed.any() else [])],
-    )
-    try:
-        with warnings.catch_warnings(action="ignore", category=UserWarning):
-            value = float(model.solve(solver="CLARABEL"))
-    except cp.SolverError:
+    y = cp.Variable(len(cost))
+    cone = cp.reshape(columns @ y, constant.shape, order="C") + constant >> 0
+    signs = [y[signed] >= 0] if signed.any() else []
+    model = cp.Problem(cp.Minimize(cost / scales @ y), [cone, *signs])
+    if solve_model(model, "CLARABEL") == "failed":
         return math.nan
+    value = float(model.value)
     if y.value is None or not math.isfinite(value):
         return value
-    X, n = np.asarray(cone.dual_value), len(base)
-    X = X[:n, :n] + X[n:, n:] + 1j * (X[n:, :n] - X[:n, n:]) if len(X) > n else X
-    return unit * value, unit * np.where(signed, y.value.clip(0), y.value) / scales, X
+    solution = unit * np.where(signed, y.value.clip(0), y.value) / scales
+    X = _from_real_form(np.asarray(cone.dual_value), len(base))
+    return unit * value, solution, X
 
 
-def _least_value(program: QCQP) -> tuple[float, Array, Array] | float:
-    corner, m = (
-        np.diag(np.arange(program.size + 1) == program.size),
-        program.equations.size,
-    )
-    matrices = np.concatenate([corner[None], -program.H[1:]])
+def _least_value(program: QCQP) -> tuple[float, Array, Array] | None:
+    "The solver's t, φ and X, if it finds any. Its unknowns are t and then φ."
+    corner = np.zeros_like(program.H[:1])
+    corner[0, -1, -1] = 1
     found = minimize_over_cone(
-        np.eye(m + 1)[0], -program.H[0], matrices, np.r_[False, ~program.equations]
+        cost=np.eye(len(program.H))[0],
+        base=-program.H[0],
+        matrices=np.concatenate([corner, -program.H[1:]]),
+        signed=np.append(False, ~program.equations),
     )
-    return found if isinstance(found, float) else (found[0], found[1][1:], found[2])
+    if isinstance(found, float):
+        return None
+    t, unknowns, X = found
+    return t, unknowns[1:], X
 
 # %% ../../nbs/08_duality/01_qcqp.ipynb #1fa99bce
+def _without_objective(program: QCQP) -> QCQP:
+    return program.with_objective(np.zeros_like(program.H[0]))
+
+
+def _compact_among(program: QCQP, used: Array) -> Array | None:
+    "The κ on the `used` constraints with A_κ ⪰ I and the least trace, if it is proved."
+    if not used.any():
+        return None
+    A = -program.H[1:][used, :-1, :-1]
+    found = minimize_over_cone(
+        cost=np.einsum("jii->j", A).real,
+        base=-np.eye(program.size, dtype=A.dtype),
+        matrices=A,
+        signed=~program.equations[used],
+    )
+    if isinstance(found, float):
+        return None
+    kappa = np.zeros(used.size)
+    kappa[used] = found[1]
+    is_proved = dual_function(_without_objective(program), kappa) < math.inf
+    return kappa if is_proved else None
+
+
 def compact_constraint(program: QCQP) -> Array | None:
-    "Multipliers κ with A_κ positive definite, or None if none are found. If the equations suffice, it uses only them."
-    n, none = program.size, np.zeros_like(program.H[0])
-    for used in (program.equations, np.ones_like(program.equations)):
-        H, kappa = program.H[1:][used], np.zeros(used.size)
-        if used.any():
-            A = -H[:, :n, :n]
-            found = minimize_over_cone(
-                np.einsum("jii->j", A).real,
-                none[:n, :n] - np.eye(n),
-                A,
-                ~program.equations[used],
-            )
-            if not isinstance(found, float):
-                kappa[used] = found[1]
-                if dual_function(program.with_objective(none), kappa) < math.inf:
-                    return kappa
-    return None
+    """Multipliers κ with A_κ positive definite, or None if none are found.
+
+    If the equations suffice, it uses only them.
+    """
+    kappa = _compact_among(program, program.equations)
+    if kappa is None:
+        return _compact_among(program, np.ones_like(program.equations))
+    return kappa
 
 # %% ../../nbs/08_duality/01_qcqp.ipynb #bc67a339
 @dataclass(frozen=True, eq=False, repr=False)
 class Dual:
-    """A proof that no feasible x beats `value`, which is minus infinity if none exists. Infinity means no proof.
+    """A proof that no feasible x beats `value`.
 
-    `moments` is the relaxed solution X, and `estimate` the solver's own value. Neither is checked.
+    Minus infinity means that no x is feasible, and infinity that there is no proof.
+    `moments` is the relaxed solution X, and `estimate` the solver's own value. Neither
+    of those is checked.
     """
 
     program: QCQP
@@ -237,70 +289,79 @@ class Dual:
 
     def verify(self) -> bool:
         "Check the proof again, with no solver."
-        if (
-            self.multipliers is None
-            or (self.multipliers[~self.program.equations] < 0).any()
-        ):
+        phi = self.multipliers
+        if phi is None or (phi[~self.program.equations] < 0).any():
             return False
         if self.value == -math.inf:
-            return _proves(
-                self.program.with_objective(0 * self.program.H[0]),
-                self.multipliers,
-                0.0,
-            )
-        return _proves(self.program, self.multipliers, self.value)
+            return _proves(_without_objective(self.program), phi, 0.0)
+        return _proves(self.program, phi, self.value)
 
     def is_strong(self, x: Any = None, tol: float = 1e-6) -> bool:
-        "Whether `x`, by default the relaxed one, is feasible and attains the bound, both to a relative `tol`."
-        x, tol = self.x if x is None else x, as_real(tol, "tol")
+        """Whether `x` is feasible and attains the bound, both to a relative `tol`.
+
+        By default it is the relaxed x.
+        """
+        x = self.x if x is None else x
+        tol = as_real(tol, "tol")
         if x is None or not math.isfinite(self.value):
             return False
-        magnitude = np.r_[abs(as_vector(x, "x", self.program.size)), 1]
-        size = magnitude @ abs(self.program.H[0]) @ magnitude or 1.0
-        return bool(
-            self.program.violation(x) <= tol
-            and self.value - self.program.values(x)[0] <= tol * size
-        )
+        gap = self.value - self.program.values(x)[0]
+        size = _term_sizes(self.program, x)[0]
+        return bool(self.program.violation(x) <= tol and gap <= tol * size)
 
     def __repr__(self) -> str:
         if self.multipliers is None:
             return "Dual(no finite bound was proved)"
-        return (
-            "Dual(proved infeasible)"
-            if self.value == -math.inf
-            else f"Dual(proved value <= {self.value:.6g})"
-        )
+        if self.value == -math.inf:
+            return "Dual(proved infeasible)"
+        return f"Dual(proved value <= {self.value:.6g})"
 
 # %% ../../nbs/08_duality/01_qcqp.ipynb #3421cd67
-def _repaired(program: QCQP, phi: Array, estimate: float) -> tuple[float, Array | None]:
-    "The least proved value along φ + εκ, and its multipliers. The dual function is convex, so we stop when it rises."
-    value, best = dual_function(program, phi), phi
-    if (
-        value > estimate + 1e-7 * abs(estimate)
-        and (kappa := compact_constraint(program)) is not None
-    ):
-        sizes = abs(program.H).max(axis=(1, 2))
-        unit = (np.r_[1, abs(phi)] @ sizes or 1.0) / (abs(kappa) @ sizes[1:])
-        for share in np.logspace(-10, 1, 23):
-            if (
-                trial := dual_function(program, moved := phi + share * unit * kappa)
-            ) > value:
-                break
-            value, best = trial, moved
-    return value, best if value < math.inf else None
+_SOLVER_ACCURACY = 1e-7  # a proof this near to the solver's value needs no repair
+_SHARES_OF_KAPPA = np.logspace(-10, 1, 23)  # from under that accuracy to more than all
+
+
+def _repaired(program: QCQP, phi: Array, estimate: float) -> tuple[float, Array]:
+    "The least proved value along φ + εκ, and its multipliers."
+    value = dual_function(program, phi)
+    if value <= estimate + _SOLVER_ACCURACY * abs(estimate):
+        return value, phi
+    kappa = compact_constraint(program)
+    if kappa is None:
+        return value, phi
+    sizes = abs(program.H).max(axis=(1, 2))
+    unit = (_weighted(sizes, abs(phi)) or 1.0) / (abs(kappa) @ sizes[1:])
+    best = phi
+    for share in _SHARES_OF_KAPPA:
+        moved = phi + share * unit * kappa
+        trial = dual_function(program, moved)
+        if trial > value:  # the dual function is convex, so it will only rise from here
+            break
+        value = trial
+        best = moved
+    return value, best
+
+
+def _infeasibility(program: QCQP) -> Dual | None:
+    "Multipliers that make the constraints' sum negative everywhere, if there are any."
+    found = minimize_over_cone(
+        cost=np.zeros(program.equations.size),
+        base=-np.eye(program.size + 1, dtype=program.H.dtype),
+        matrices=-program.H[1:],
+        signed=~program.equations,
+    )
+    if isinstance(found, float):
+        return None
+    proof = Dual(program, -math.inf, multipliers=found[1])
+    return proof if proof.verify() else None
 
 
 def solve_dual(program: QCQP) -> Dual:
     "The best bound that the dual function proves."
-    if not isinstance(found := _least_value(program), float):
-        estimate, phi, X = found
-        return Dual(program, *_repaired(program, phi, estimate), X, estimate)
-    # Multipliers that make the constraints' sum negative everywhere prove that they cannot all hold.
-    H, lift = program.H[1:], np.eye(program.size + 1, dtype=program.H.dtype)
-    found = minimize_over_cone(np.zeros(len(H)), -lift, -H, ~program.equations)
-    if (
-        not isinstance(found, float)
-        and (proof := Dual(program, -math.inf, found[1])).verify()
-    ):
-        return proof
-    return Dual(program, math.inf)
+    found = _least_value(program)
+    if found is None:
+        return _infeasibility(program) or Dual(program, math.inf)
+    estimate, phi, X = found
+    value, phi = _repaired(program, phi, estimate)
+    multipliers = phi if value < math.inf else None
+    return Dual(program, value, multipliers, moments=X, estimate=estimate)

@@ -15,41 +15,54 @@ from ..numerics.inputs import Array, as_count
 
 # %% ../../nbs/08_duality/02_sion.ipynb #0464e6f5
 def sion_function(program: QCQP, x: Any) -> float:
-    "S(x), to a solver's accuracy: it is no proved bound. Minus infinity outside the Sion set, NaN if the solver fails."
-    f, A = program.values(x), -program.H[:, :-1, :-1]
-    found = minimize_over_cone(f[1:], A[0], A[1:], ~program.equations)
-    return float(f[0] + (found if isinstance(found, float) else found[0]))
+    """S(x), to a solver's accuracy: it is no proved bound.
+
+    It is minus infinity outside the Sion set, and NaN if the solver fails.
+    """
+    f = program.values(x)
+    A = -program.H[:, :-1, :-1]
+    found = minimize_over_cone(f[1:], A[0], A[1:], signed=~program.equations)
+    least = found if isinstance(found, float) else found[0]
+    return float(f[0] + least)
 
 # %% ../../nbs/08_duality/02_sion.ipynb #a9d53a7c
+def _axes(program: QCQP, first: Any, second: Any) -> Array:
+    n = program.size
+    if n < 2 and (first is None or second is None):
+        raise ValueError(
+            "The program has one variable, so give the axes, such as first=[1], "
+            "second=[1j]."
+        )
+    first = np.eye(n)[0] if first is None else np.ravel(first)
+    second = np.eye(n)[1] if second is None else np.ravel(second)
+    axes = np.array([first, second])
+    too_complex = np.iscomplexobj(axes) and not np.iscomplexobj(program.H)
+    if axes.shape != (2, n) or too_complex:
+        raise ValueError(
+            f"first and second must each have {n} entries, which are real if the "
+            "program is."
+        )
+    return axes
+
+
 def sion_outline(
     program: QCQP, first: Any = None, second: Any = None, directions: int = 60
 ) -> Array:
-    "Points round the Sion set, in the coordinates Re(first* x) and Re(second* x): by default x's first two entries."
-    n, points = program.size, []
-    if n < 2 and (first is None or second is None):
-        raise ValueError(
-            "The program has one variable, so give the axes, such as first=[1], second=[1j]."
-        )
-    axes = np.array(
-        [
-            np.eye(n)[k] if v is None else np.ravel(v)
-            for k, v in enumerate((first, second))
-        ]
-    )
-    if axes.shape != (2, n) or (
-        np.iscomplexobj(axes) and not np.iscomplexobj(program.H)
-    ):
-        raise ValueError(
-            f"first and second must each have {n} entries, which are real if the program is."
-        )
-    for angle in np.linspace(
-        0, 2 * np.pi, as_count(directions, "directions", 3), endpoint=False
-    ):
+    """Points round the Sion set, in the coordinates Re(first* x) and Re(second* x).
+
+    By default those are the first two entries of x.
+    """
+    axes = _axes(program, first, second)
+    directions = as_count(directions, "directions", least=3)
+    points = []
+    for angle in np.linspace(0, 2 * np.pi, directions, endpoint=False):
         H = np.zeros_like(program.H[0])
         H[:-1, -1] = [np.cos(angle), np.sin(angle)] @ axes
-        if (x := solve_dual(program.with_objective(H + H.conj().T)).x) is None:
+        x = solve_dual(program.with_objective(H + H.conj().T)).x
+        if x is None:
             raise ValueError(
-                "The Sion set is empty or unbounded. The constraints must be compact and have a solution."
+                "The Sion set is empty or unbounded. The constraints must be compact "
+                "and have a solution."
             )
         points.append((axes.conj() @ x).real)
     return np.array(points)

@@ -15,81 +15,102 @@ from .qcqp import QCQP, compact_constraint
 from ..numerics.inputs import Array, as_vector
 
 # %% ../../nbs/08_duality/03_standard.ipynb #dc5e5d83
+_FLAT = 1e-14  # a curvature this far below the largest is rounding
+
+
 def onto_ball(H: Array) -> Array | None:
-    "The matrix T for which T* H T is a positive multiple of diag(-1, ..., -1, 1), or None if H describes no ellipsoid."
+    """The matrix T for which T* H T is a positive multiple of diag(-1, ..., -1, 1).
+
+    It is None if H describes no ellipsoid.
+    """
     curvatures, Q = np.linalg.eigh(-H[:-1, :-1])
-    if not curvatures[0] > 1e-14 * abs(curvatures).max():
+    if not curvatures[0] > _FLAT * abs(curvatures).max():
         return None
-    T, root = np.eye(len(H), dtype=H.dtype), Q / np.sqrt(curvatures) @ Q.conj().T
-    T[:-1, -1] = root @ (root @ H[:-1, -1])
-    if not (rho := (H[-1] @ T[:, -1]).real) > 0:
+    inverse_root = Q / np.sqrt(curvatures) @ Q.conj().T
+    T = np.eye(len(H), dtype=H.dtype)
+    T[:-1, -1] = inverse_root @ (inverse_root @ H[:-1, -1])
+    rho = (H[-1] @ T[:, -1]).real
+    if not rho > 0:
         return None
-    T[:-1, :-1] = np.sqrt(rho) * root
+    T[:-1, :-1] = np.sqrt(rho) * inverse_root
     return T
 
 # %% ../../nbs/08_duality/03_standard.ipynb #da026c11
 @dataclass(frozen=True, eq=False)
 class StandardForm:
-    "A program in z whose first constraint is 1 - |z|² >= 0, or == 0. The original variable is (x, 1) = T @ (z, 1)."
+    """A program in z whose first constraint is 1 - |z|² >= 0, or == 0.
+
+    The original variable is (x, 1) = T @ (z, 1).
+    """
 
     program: QCQP
     T: Array
 
     def original(self, z: Any) -> Array:
         "The x that `z` stands for."
-        return self.T[:-1] @ np.r_[as_vector(z, "z", self.program.size), 1]
+        return self.T[:-1] @ np.append(as_vector(z, "z", self.program.size), 1)
 
 
 def _compact(program: QCQP, kappa: Any) -> tuple[Array, bool]:
-    "The change of variables for the compact constraint, and whether that constraint is an equation."
-    kappa = (
-        compact_constraint(program)
-        if kappa is None
-        else as_vector(kappa, "kappa", program.equations.size)
-    )
+    "The change of variables for a compact constraint, and whether it is an equation."
+    if kappa is None:
+        kappa = compact_constraint(program)
     if kappa is None:
         raise ValueError(
-            "No combination of the constraints is compact. Add one that limits the length of x."
+            "No combination of the constraints is compact. "
+            "Add one that limits the length of x."
         )
-    if np.iscomplexobj(kappa) or (kappa[~program.equations] < 0).any():
+    kappa = as_vector(kappa, "kappa", program.equations.size)
+    on_inequalities = kappa[~program.equations]
+    if np.iscomplexobj(kappa) or (on_inequalities < 0).any():
         raise ValueError("kappa must be real, and not negative on an inequality.")
-    if (T := onto_ball(np.tensordot(kappa, program.H[1:], 1))) is None:
+    T = onto_ball(np.tensordot(kappa, program.H[1:], 1))
+    if T is None:
         raise ValueError(
-            "The combination kappa of the constraints is not an ellipsoid with an inside."
+            "The combination kappa of the constraints is not an ellipsoid with an "
+            "inside."
         )
-    return T, not kappa[~program.equations].any()
+    return T, not on_inequalities.any()
 
 
 def standard_form(program: QCQP, kappa: Any = None) -> StandardForm:
-    "The same program on the unit ball. `kappa` weights the constraints into a compact one; by default one is found."
+    """The same program on the unit ball.
+
+    `kappa` weights the constraints into a compact one. By default one is found.
+    """
     T, is_sphere = _compact(program, kappa)
-    H, ball = T.conj().T @ program.H @ T, np.diag(np.r_[-np.ones(program.size), 1])
-    H = (H + H.conj().transpose(0, 2, 1)) / 2
-    constraints = [M / (2 * np.linalg.norm(M, 2) or 1) for M in H[1:]]
-    return StandardForm(
-        QCQP(np.array([H[0], ball, *constraints]), np.r_[is_sphere, program.equations]),
-        T,
+    H = T.conj().T @ program.H @ T
+    objective, *constraints = (H + H.conj().mT) / 2
+    ball = np.diag(np.append(-np.ones(program.size), 1))
+    scaled = [M / (2 * np.linalg.norm(M, 2) or 1) for M in constraints]
+    on_ball = QCQP(
+        H=np.array([objective, ball, *scaled]),
+        equations=np.append(is_sphere, program.equations),
     )
+    return StandardForm(on_ball, T)
 
 # %% ../../nbs/08_duality/03_standard.ipynb #08940573
 def homogeneous(program: QCQP) -> QCQP:
     "The same program in (x α, α) with |α| = 1. No function has a linear part."
     n = program.size
     H = np.pad(program.H, [(0, 1), (0, 1), (0, 1)])
-    H[-1, n, n], H[-1, -1, -1] = -1, 1
-    return QCQP(H, np.r_[program.equations, True])
+    H[-1, n:, n:] = np.diag([-1, 1])  # 1 - |α|² = 0
+    return QCQP(H, equations=np.append(program.equations, True))
 
 # %% ../../nbs/08_duality/03_standard.ipynb #8d361427
 def with_linear_objective(program: QCQP, kappa: Any = None) -> QCQP:
-    "A compact program in (x, t) with a linear objective, and the same optimum and dual value."
-    T, n = _compact(program, kappa)[0], program.size
+    "A compact program in (x, t) with a linear objective, and the same two values."
+    T, _ = _compact(program, kappa)
+    n = program.size
     radius = np.linalg.norm(T[:n, n]) + np.linalg.norm(T[:n, :n], 2)
     k = np.linalg.norm(program.H[0, :n, :n], 2) * radius**2 or 1.0
     H = np.insert(np.insert(program.H, n, 0, axis=1), n, 0, axis=2)
-    above, limit = np.zeros_like(H[0]), np.zeros_like(H[0])
-    above[:n, :n], above[n, -1], above[-1, n] = H[0, :n, :n], k / 2, k / 2
-    limit[n, n], limit[-1, -1] = -1, 1
+    above = np.zeros_like(H[0])  # k Re t - x* A x >= 0
+    above[:n, :n] = H[0, :n, :n]
+    above[n, -1] = above[-1, n] = k / 2
+    limit = np.zeros_like(H[0])  # 1 - |t|² >= 0
+    limit[n:, n:] = np.diag([-1, 1])
     return QCQP(
-        np.array([H[0] - above, *H[1:], above, limit]),
-        np.r_[program.equations, False, False],
+        H=np.array([H[0] - above, *H[1:], above, limit]),
+        equations=np.append(program.equations, [False, False]),
     )

@@ -155,7 +155,7 @@ def _ask(
         nearest = cp.Minimize(cp.norm(cp.hstack(misses)))
         run_cvxpy(cp.Problem(nearest, constraints + ties), solver, tol, monitor)
     unit = program.unscale[-1]
-    value = {"optimal": model.value, "infeasible": -np.inf}.get(status, np.inf) * unit
+    value = np.inf if model.value is None else model.value * unit
     weights = [tie.dual_value for tie in ties]
     return _Answer(solver, status, value, unit, links, weights)
 
@@ -219,15 +219,22 @@ def _prove(
         proof.multipliers = np.concatenate([weights, proof.multipliers])
     return proof
 
-# %% ../../nbs/05_solvers/06_perspective.ipynb #3016fe40
+# %% ../../nbs/05_solvers/06_perspective.ipynb #90899b8f
 _SOLVER_ACCURACY = 1e-7  # in the objective's scaled units
+
+
+def _padded(answer: _Answer, share: float) -> float:
+    "The solver's value, raised by a `share` of itself and by the solver's accuracy."
+    if not np.isfinite(answer.value):
+        return answer.value
+    return answer.value + share * abs(answer.value) + _SOLVER_ACCURACY * answer.unit
 
 
 def _take_word(outcome: Outcome, answer: _Answer, tol: float) -> bool:
     "Replace `outcome` by the solver's word, with room for its error, if that gains."
-    value = answer.value
-    if np.isfinite(value):
-        value += tol / 2 * abs(value) + _SOLVER_ACCURACY * answer.unit
+    if answer.status not in ("optimal", "infeasible"):
+        return False
+    value = _padded(answer, tol / 2)
     to_beat = outcome.value
     if np.isfinite(to_beat):
         to_beat -= 2 * tol * abs(to_beat)
@@ -244,7 +251,7 @@ def _take_word(outcome: Outcome, answer: _Answer, tol: float) -> bool:
     )
     return True
 
-
+# %% ../../nbs/05_solvers/06_perspective.ipynb #ed3e72de
 def solve_with_convex_constraints(
     problem: AnyProblem,
     name: str,
@@ -263,18 +270,19 @@ def solve_with_convex_constraints(
         outcome.status = proof.status
         outcome.estimate = proof.estimate
         outcome.moments = proof.moments
-    if proof.status in ("time_limit", "interrupted"):
+    if proof.status in ("infeasible", "time_limit", "interrupted"):
         outcome.status = proof.status
         return route
     all_cut = all(link.cone.is_second_order for link in answer.links)
     if not (all_cut and proof.multipliers is not None):
         if _take_word(outcome, answer, tol):
             return answer.solver
-    if answer.status != "optimal" and outcome.status != "infeasible":
+    agree = outcome.value <= _padded(answer, 2 * tol)
+    if not (agree and answer.status.startswith(("optimal", "infeasible", "unbounded"))):
         is_late = monitor.elapsed > SOLVER_SHARE * monitor.time_limit
         outcome.status = "time_limit" if is_late else "stalled"
         outcome.message = (
-            f"{answer.solver} did not finish ({answer.status}), so this bound may not "
-            "make full use of the convex constraints."
+            f"This bound may not make full use of the convex constraints: the answer "
+            f"of {answer.solver} was not accurate enough ({answer.status})."
         )
     return route
