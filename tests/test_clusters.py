@@ -10,10 +10,10 @@ import scipy.sparse as sp
 import physbounds_nb as pb
 from physbounds_nb.bounds.clusters import (
     cannot_cluster,
-    check_clustered,
     solve_clustered,
 )
 from physbounds_nb.numerics.progress import Monitor
+from physbounds_nb.proofs.sparse_certificates import check_clustered
 
 PIXELS, SIZE = 6, 10
 KINDS = ["real", "complex", "general", "general complex"]
@@ -29,7 +29,7 @@ def clustered(problem, clusters=None, progress=False, time_limit=None):
 
 
 def physics(kind, rng, source=1.0):
-    "A chain with six design entries in its middle, on the nodes or, in the general form, on the links."
+    "A chain with six design entries: on the nodes or, if general, on the links."
     wave = "complex" in kind
     diagonal = (
         rng.uniform(1.2, 1.8, SIZE) - 0.2j if wave else rng.uniform(2.1, 2.6, SIZE)
@@ -55,7 +55,7 @@ def quadratic(rng):
 
 
 def best_design(problem):
-    "The largest sense * value among the feasible binary designs and, if they are allowed, some grey ones."
+    "The best sense * value of the feasible binary designs, and of some grey ones."
     n = problem.system.parameters
     grey = [] if problem.binary else np.random.default_rng(0).uniform(size=(30, n))
     thetas = [
@@ -148,10 +148,8 @@ def test_scenarios(worst_case):
     problem = pb.JointProblem(scenarios, [1, 2], worst_case)
     assert_sound(problem, outcome := clustered(problem))
     separate = problem.combine([-clustered(scenario).value for scenario in scenarios])
-    assert (
-        -outcome.value == pytest.approx(separate, rel=1e-4)
-        and "share one theta" in outcome.message
-    )
+    assert -outcome.value >= separate - 1e-4 * abs(separate)
+    assert_equals_dense(problem, outcome, 1e-3)
 
 
 def test_shared_values():
@@ -159,7 +157,8 @@ def test_shared_values():
     problem = pb.Problem(physics("general", rng), maximize=quadratic(rng)).shared(
         [0, 0, 1, 1, 2, 2]
     )
-    assert_sound(problem, clustered(problem))
+    assert_sound(problem, outcome := clustered(problem))
+    assert_equals_dense(problem, outcome, 1e-3)
     assert_sound(problem, clustered(problem, [0, 1, 1]))
 
 
@@ -174,6 +173,14 @@ def test_units_do_not_matter(kind, source, weight):
     assert clustered(scaled).value / (weight * source**2) == pytest.approx(
         clustered(plain).value, rel=1e-4
     )
+
+
+@pytest.mark.parametrize("kind", ["real", "complex"])
+def test_dense_physics(kind):
+    rng = np.random.default_rng(13)
+    problem = pb.Problem(physics(kind, rng), maximize=quadratic(rng)).to_green()
+    assert_sound(problem, outcome := clustered(problem))
+    assert_equals_dense(problem, outcome)
 
 
 def test_a_damaged_proof_is_refused():
@@ -203,7 +210,7 @@ def test_a_damaged_proof_is_refused():
 
 
 def test_a_negative_multiplier_proves_nothing_for_grey_designs():
-    "z = 1 / (1 + θ) is 3/4 for a grey design alone, so only a binary design is kept away from it."
+    "z = 1 / (1 + θ) is 3/4 for a grey design alone."
     binary = pb.Problem(
         pb.DiagonalPhysics(sp.eye_array(1), [1], 0, 1),
         minimize=pb.field_error(0.75, [0]),
@@ -236,7 +243,7 @@ def test_a_stop_returns_the_best_proof(status):
 
 
 def test_steering_by_the_gradient_stays_sound(monkeypatch):
-    "With room for only a few clusters, the gradient steers the bound below what those clusters give alone."
+    "With room for few clusters, steering beats what those clusters give alone."
     monkeypatch.setattr("physbounds_nb.bounds.clusters._MOST", 8)
     problem = pb.examples.thermal_grid(9)
     outcome = clustered(problem)
@@ -262,7 +269,8 @@ def test_bad_input(monkeypatch):
     ):
         with pytest.raises(error, match="clusters"):
             clustered(problem, clusters)
-    assert not cannot_cluster(problem) and "dense" in cannot_cluster(problem.to_green())
+    ratio = replace(problem, maximize=pb.focusing_efficiency([4], [4, 5]))
+    assert "sum of ratios" in cannot_cluster(pb.JointProblem([ratio, ratio]))
     monkeypatch.setenv("PHYSBOUNDS_MEMORY_GB", "1e-7")
     with pytest.raises(MemoryError, match="memory"):
         clustered(problem)

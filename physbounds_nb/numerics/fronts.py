@@ -115,15 +115,33 @@ def _front_error(
     return rounding_unit(L.dtype) * (from_products + from_sums) / s
 
 # %% ../../nbs/14_numerics/06_fronts.ipynb #02b03c91
+_WIDE = 256  # unknowns; in a narrower front a sparse product saves nothing
+_THIN = 8  # entries of a row that counts as sparse
+
+
+def _dense_sum(U: Array, c: Array, V: Array) -> Array:
+    if not c.size:
+        return np.zeros((U.shape[1],) * 2, U.dtype)
+    her2k = sla.blas.zher2k if U.dtype.kind == "c" else sla.blas.dsyr2k
+    return her2k(0.5, U.T, (c[:, None] * V).T).T
+
+
 def _assemble(U: Array, c: Array, V: Array) -> Array:
     "The lower triangle of Herm(U* diag(c) V)."
     live = c != 0
-    if not live.any():
-        return np.zeros((U.shape[1],) * 2, U.dtype)
-    if not live.all():
-        return _assemble(U[live], c[live], V[live])
-    her2k = sla.blas.zher2k if U.dtype.kind == "c" else sla.blas.dsyr2k
-    return her2k(0.5, U.T, (c[:, None] * V).T).T
+    if U.shape[1] <= _WIDE:
+        return _dense_sum(U[live], c[live], V[live])
+    thin_U = live & (np.count_nonzero(U, axis=1) <= _THIN)
+    thin_V = live & ~thin_U & (np.count_nonzero(V, axis=1) <= _THIN)
+    rest = live & ~thin_U & ~thin_V
+    F = _dense_sum(U[rest], c[rest], V[rest])
+    thin = np.vstack([U[thin_U], V[thin_V]])
+    other = np.vstack([V[thin_U], U[thin_V]])
+    halves = np.append(c[thin_U], c[thin_V].conj()) / 2
+    half = sp.csr_array(thin).conj().T @ sp.csr_array(halves[:, None] * other)
+    lower = sp.tril(half + half.conj().T, format="coo")
+    F[lower.row, lower.col] += lower.data
+    return F
 
 
 def _eliminate(F: Array, k: int, L: Array) -> Array | None:

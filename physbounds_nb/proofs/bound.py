@@ -54,7 +54,7 @@ class Bound:
     history: Array = field(default_factory=lambda: np.zeros((0, 2)))
     estimate: float = np.nan
     clique: int = 1  # the most entries that one block of conditions ties together
-    cap: float = np.inf  # the largest sum of |w|² that the proof covers
+    cap: float = np.inf  # the largest sum of |v|² that the proof covers
     sum_proof: SumProof | None = None  # the proof, for a weighted sum of ratios
     tree: Tree | None = None
 
@@ -63,7 +63,8 @@ class Bound:
         "What the bound rests on, in words. It is empty if the bound is unconditional."
         if self.cap == np.inf:
             return ""
-        return f"the stored field, Σ|θ·field|², is at most {outward(self.cap, -1, 3)}"
+        cap = outward(self.cap, -1, 3)
+        return f"the stored field, Σ|field|² over the design, is at most {cap}"
 
     def verify(self) -> bool:
         "Check the proof again, from the problem alone and with no solver."
@@ -87,7 +88,7 @@ class Bound:
         if multipliers.size == 0:
             return bool(value >= problem.sense * trivial_bound(problem))
         if self.solver == "clusters":
-            return check_clustered(problem, value, multipliers)
+            return check_clustered(problem, value, multipliers, self.clique, self.cap)
         if self.solver == "cones":
             return check_with_cuts(
                 problem, value, multipliers, self.relaxation, self.clique
