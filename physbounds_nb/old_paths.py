@@ -52,7 +52,7 @@ MOVED = {
     "studies.file_commands": "interfaces.commands",
     "studies.gds": "files.gds",
     "studies.live_explorer": "interfaces.live_explorer",
-    "studies.matrix_formats": "files.matrix_formats",
+    "studies.matrix_formats": "files.matlab",
     "studies.pictures": "files.pictures",
     "studies.problem_files": "files.problem_files",
     "studies.text_tables": "files.text_tables",

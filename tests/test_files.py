@@ -12,7 +12,6 @@ from contextlib import suppress
 from dataclasses import replace
 
 import gdstk
-import h5py
 import matplotlib.path
 import numpy as np
 import pytest
@@ -178,7 +177,7 @@ def test_doubtful_pictures_are_refused():
     cases = {
         "all but black": np.ones((3, 4)),
         "transparent": np.zeros((3, 4, 4)),
-        "shape": np.zeros((30, 40)),
+        "shape": np.zeros((30, 50)),
     }
     for cause, levels in cases.items():
         Image.fromarray(levels.astype(np.uint8)).save("design.png")
@@ -382,16 +381,11 @@ def test_the_differential_form_and_every_metric():
 
 
 def test_formats_that_are_not_read_are_named():
-    with h5py.File("new.mat", "w", userblock_size=512) as file:
-        file["eps"] = FILL
-    with open("new.mat", "r+b") as file:
-        file.write(b"MATLAB 7.3 MAT-file")
-    scipy.io.savemat("struct.mat", {"s": {"eps": FILL}})
+    saved(b"\xd0\xcf\x11\xe0" + bytes(60), "old.xls")
     Image.new("L", (4, 3)).save("photo.png", "JPEG")
     saved("# Created by Octave 9.1\n# name: x\n 1 2\n", "octave.mat")
     for name, cause in {
-        "new.mat": "-v7",
-        "struct.mat": "-struct",
+        "old.xls": "as .xlsx",
         "photo.png": "JPEG",
         "octave.mat": "Octave",
     }.items():
@@ -486,7 +480,8 @@ def test_damage_is_a_value_error_and_never_a_crash(name):
         for data in (good[:k], good[:k] + random.bytes(1) + good[k + 1 :]):
             with suppress(ValueError):
                 refused += 1
-                read_arrays(saved(data, name))
+                for variable in read_arrays(saved(data, name)).arrays.values():
+                    variable.load()
                 refused -= 1
     assert refused > 100
 

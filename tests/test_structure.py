@@ -33,7 +33,7 @@ RELEASED_NAMES = {"bounds.__init__": {"duality"}}
 HEAVY = {"cvxpy", "matplotlib", "ipywidgets", "dask", "distributed", "gdstk", "nbdev"}
 # A function may import these too: they are optional, or slow to load and seldom used.
 DEFERRED = HEAVY | {"IPython", "PIL", "h5py", "openpyxl", "imageruler", "yaml"}
-DEFERRED |= {"scs", "clarabel"}
+DEFERRED |= {"scs", "clarabel", "tifffile"}
 PACKAGE = ROOT / "physbounds_nb"
 MODULES = {f"{p.parent.name}.{p.stem}": p for p in sorted(PACKAGE.glob("*/*.py"))}
 

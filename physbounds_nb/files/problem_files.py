@@ -5,9 +5,10 @@
 # %% auto #0
 __all__ = ['METRICS', 'read_problem']
 
-# %% ../../nbs/10_files/07_problem_files.ipynb #9559af18
+# %% ../../nbs/10_files/07_problem_files.ipynb #17ecc145
 import os
 from collections.abc import Callable
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ import scipy.sparse as sp
 
 from .archive import PathLike
 from .array_files import read_arrays, split_name
+from .variables import ArrayFile, dotted
 from ..numerics.inputs import Array, as_vector, dense, require_memory
 from ..problems.layout import Layout
 from physbounds_nb.problems.metrics import (
@@ -28,13 +30,14 @@ from physbounds_nb.problems.metrics import (
 from ..problems.physics import DiagonalPhysics, GreenPhysics, Physics
 from ..problems.problem import Problem
 
-# %% ../../nbs/10_files/07_problem_files.ipynb #70b31c68
+# %% ../../nbs/10_files/07_problem_files.ipynb #831a9e00
 def _quadratic(
     P: Any = None, p: Any = None, r: Any = 0.0, where: Any = None
 ) -> Quadratic:
     if P is None and p is None:
         raise ValueError(
-            "A quadratic needs the array P, p or both, and a ratio's denominator needs Q, q or both."
+            "A quadratic needs the array P, p or both, "
+            "and a ratio's denominator needs Q, q or both."
         )
     return Quadratic(P, p, r, where=where)
 
@@ -43,7 +46,7 @@ def _ratio(Q: Any = None, q: Any = None, s: Any = 0.0, **numerator: Any) -> Metr
     return _quadratic(**numerator) / _quadratic(Q, q, s, numerator.get("where"))
 
 
-# For each metric: its constructor, the arrays that it needs, and those that it may take.
+# For each metric: its constructor, the arrays that it needs, and optional ones.
 METRICS: dict[str, tuple[Callable[..., Metric], str, str]] = {
     "mode_purity": (mode_purity, "c where", ""),
     "mode_power": (mode_power, "c where", ""),
@@ -54,138 +57,209 @@ METRICS: dict[str, tuple[Callable[..., Metric], str, str]] = {
 }
 _NAMES = "G A b lower upper left right c where spot plane target P p r Q q s".split()
 
-# %% ../../nbs/10_files/07_problem_files.ipynb #80062b50
+# %% ../../nbs/10_files/07_problem_files.ipynb #8ee5f2b7
 class _Found(NamedTuple):
-    array: Any
+    read: Callable[[], Any]
     format: str = "numpy"
 
 
+def _in_file(file: ArrayFile, key: str | None) -> _Found:
+    return _Found(cache(partial(file.pick, key)), file.format)
+
+
+def _inside(file: ArrayFile, struct: str) -> dict[str, _Found]:
+    "The members of a struct or a group, by their own names."
+    prefix = dotted(struct) + "."
+    members = [key for key in file.arrays if dotted(key).startswith(prefix)]
+    return {dotted(key).removeprefix(prefix): _in_file(file, key) for key in members}
+
+
+def _struct_with_physics(file: ArrayFile) -> str | None:
+    parts = [dotted(key).rpartition(".") for key in file.arrays]
+    structs = sorted({struct for struct, _, name in parts if name in ("G", "A")})
+    if not structs or "" in structs:
+        return None
+    if len(structs) > 1:
+        raise ValueError(
+            f"{file.name} holds several problems: {', '.join(structs)}. "
+            f"Name one, as in variable={structs[0]!r}."
+        )
+    return structs[0]
+
+
+def _offered(file: ArrayFile, key: str | None, search: bool) -> dict[str, _Found]:
+    "The arrays that a file offers by name, or that its array or struct `key` does."
+    if key is not None:
+        file.matching(key)
+        own_name = dotted(key).rpartition(".")[2]
+        return _inside(file, key) or {own_name: _in_file(file, key)}
+    offered = {dotted(name): _in_file(file, name) for name in file.arrays}
+    if (
+        file.format == "spreadsheet"
+        and len(offered) == 1
+        and not offered.keys() & _NAMES
+    ):
+        return {file.name.split(".")[0]: _in_file(file, None)}
+    struct = _struct_with_physics(file) if search else None
+    if struct is None:
+        return offered
+    return offered | _inside(file, struct)
+
+# %% ../../nbs/10_files/07_problem_files.ipynb #b2591492
+def _given(
+    name: str, source: Any, found: dict[str, _Found], decimal: str | None
+) -> _Found:
+    "The array that a keyword gives: by another name, by its file, or as it is."
+    if not isinstance(source, str | os.PathLike):
+        return _Found(lambda: source)
+    if dotted(str(source)) in found and not os.path.isfile(source):
+        return found[dotted(str(source))]
+    path, key = split_name(source)
+    if not path.exists():
+        raise FileNotFoundError(
+            f"{str(source)!r}, given for {name}, is neither a file nor one of the "
+            f"arrays found: {', '.join(found) or 'none'}."
+        )
+    file = read_arrays(path, decimal)
+    return _in_file(file, name if key is None and name in file.arrays else key)
+
+
 def _gather(
-    paths: tuple[PathLike, ...], named: dict[str, Any], decimal: str | None
+    paths: tuple[PathLike, ...],
+    named: dict[str, Any],
+    variable: str | None,
+    decimal: str | None,
 ) -> dict[str, _Found]:
-    if unknown := [name for name in named if name not in _NAMES]:
+    unknown = [name for name in named if name not in _NAMES]
+    if unknown:
         raise TypeError(
-            f"{unknown[0]!r} is not an array of a problem. They are {', '.join(_NAMES)}."
+            f"{unknown[0]!r} is not an array of a problem. "
+            f"They are {', '.join(_NAMES)}."
+        )
+    search = named.get("G") is None and named.get("A") is None
+    files = [(read_arrays(path, decimal), key) for path, key in map(split_name, paths)]
+    if variable is not None and not any(_inside(file, variable) for file, _ in files):
+        names = ", ".join(file.listed(list(file.arrays)) for file, _ in files)
+        raise ValueError(
+            f"No struct or group is called {variable!r}. There are {names}."
         )
     found: dict[str, _Found] = {}
-    for path, key in map(split_name, paths):
-        file = read_arrays(path, decimal)
-        for name in [key] if key else file.arrays:
-            if name in found and name in _NAMES and name not in named:
-                raise ValueError(
-                    f"Two files hold an array {name}. Choose one, as in {name}='{file.name}:{name}'."
-                )
-            found[name] = _Found(file.pick(name), file.format)
-    for name, source in named.items():
-        if isinstance(source, str) and source in found and not os.path.exists(source):
-            found[name + "="] = found[source]
-        elif isinstance(source, str | os.PathLike):
-            path, key = split_name(source)
-            file = read_arrays(path, decimal)
-            found[name + "="] = _Found(
-                file.pick(name if key is None and name in file.arrays else key),
-                file.format,
+    for file, key in files:
+        if key is None and variable is not None and _inside(file, variable):
+            key = variable
+        offered = _offered(file, key, search)
+        twice = (found.keys() & offered.keys() & set(_NAMES)) - named.keys()
+        if twice:
+            name = min(twice)
+            raise ValueError(
+                f"Two files hold an array {name}. "
+                f"Choose one, as in {name}='{file.name}:{name}'."
             )
-        else:
-            found[name + "="] = _Found(source)
-    found |= {
-        name: found.pop(name + "=") for name in named
-    }  # last, so that two names can be swapped
-    return {name: entry for name, entry in found.items() if entry.array is not None}
+        found |= offered
+    # All are looked up before any is replaced, so that two names can be swapped.
+    given = {name: _given(name, named[name], found, decimal) for name in named}
+    ignored = [name for name in named if named[name] is None]
+    return {
+        name: entry for name, entry in (found | given).items() if name not in ignored
+    }
+
+# %% ../../nbs/10_files/07_problem_files.ipynb #22561e8e
+_BYTES_PER_ENTRY = 48  # of a dense G: complex, with two copies while it is checked
 
 
 def _take(
     found: dict[str, _Found], needed: str, optional: str, user: str
 ) -> dict[str, Any]:
     "The arrays that `user` needs, and the optional ones that are there."
-    if missing := [name for name in needed.split() if name not in found]:
+    missing = [name for name in needed.split() if name not in found]
+    if missing:
         raise ValueError(
-            f"{user} needs {' and '.join(missing)}, but the arrays found are: {', '.join(found) or 'none'}. "
-            f"Say where it is, as in {missing[0]}='its_name' or {missing[0]}='file.mat:its_name'."
+            f"{user} needs {' and '.join(missing)}, but the arrays found are: "
+            f"{', '.join(found) or 'none'}. Say where it is, as in "
+            f"{missing[0]}='its_name' or {missing[0]}='file.mat:its_name'."
         )
-    return {
-        name: found[name].array
-        for name in f"{needed} {optional}".split()
-        if name in found
-    }
+    names = [*needed.split(), *optional.split()]
+    return {name: found[name].read() for name in names if name in found}
 
 
 def _physics(found: dict[str, _Found]) -> tuple[Physics, list[str]]:
+    "The physics, and the names of the arrays that went into it."
     if "A" in found and "G" in found:
         raise ValueError(
-            "The files hold both A and G. Pass A=None for the Green's form, or G=None for the other."
+            "The files hold both A and G. "
+            "Pass A=None for the Green's form, or G=None for the other."
         )
     if "A" in found:
-        arrays = _take(
-            found,
-            "A b lower upper",
-            "left right",
-            "The physics (A + diag(theta)) z = b",
-        )
+        user = "The physics (A + diag(theta)) z = b"
+        arrays = _take(found, "A b lower upper", "left right", user)
     else:
         arrays = _take(found, "G b", "lower upper", "Without a matrix A, the physics")
-        if sp.issparse(G := arrays["G"]):
-            require_memory(
-                48.0 * np.prod(G.shape, dtype=float),
-                "The dense matrix G",
-                "Use the differential form, A",
-            )
+    if sp.issparse(arrays.get("G")):
+        needed = _BYTES_PER_ENTRY * np.prod(arrays["G"].shape, dtype=float)
+        require_memory(needed, "The dense matrix G", "Use the differential form, A")
     for name in {"lower", "upper"} & arrays.keys():
-        arrays[name] = dense(
-            arrays[name]
-        ).squeeze()  # files keep one number as a 1 × 1 matrix
-    return (DiagonalPhysics if "A" in arrays else GreenPhysics)(**arrays), list(arrays)
+        arrays[name] = dense(arrays[name]).squeeze()  # a file's number is a matrix
+    kind = DiagonalPhysics if "A" in arrays else GreenPhysics
+    return kind(**arrays), list(arrays)
 
 # %% ../../nbs/10_files/07_problem_files.ipynb #fe234a4b
+def _region(entry: _Found, name: str, size: int) -> Array:
+    "A mask of Booleans, or else the indices as the file has them."
+    points = as_vector(entry.read(), name)
+    if np.iscomplexobj(points) or (points % 1).any():
+        raise ValueError(
+            f"{name} must hold whole numbers: indices, or a mask of zeros and ones."
+        )
+    if dense(entry.read()).dtype == bool:
+        return points.astype(bool)
+    if points.size <= 2 or not np.isin(points, (0, 1)).all():
+        return points
+    if points.size != size:
+        raise ValueError(
+            f"{name} is a mask of {points.size} entries, but the field has {size}."
+        )
+    return points.astype(bool)
+
+
+def _base(entry: _Found, alike: Array, name: str, size: int) -> int:
+    "What indices count from. `alike` has all that came from files of this format."
+    if entry.format == "numpy":
+        return 0
+    if entry.format.startswith("matlab") and dense(entry.read()).dtype.kind == "f":
+        return 1
+    if 0 in alike:
+        return 0
+    if size in alike:
+        return 1
+    raise ValueError(
+        f"The indices in {name} could count from 0, as in Python, or from 1, as in "
+        "MATLAB. Pass index_base=0 or index_base=1, or save a mask."
+    )
+
+
+def _from_zero(points: Array, base: int, name: str, size: int) -> Array:
+    outside = points[(points < base) | (points >= size + base)]
+    if outside.size:
+        raise ValueError(
+            f"{name} has the index {outside[0]:g}, but counting from {base} the "
+            f"field's run to {size - 1 + base}. If they count from {1 - base}, "
+            f"pass index_base={1 - base}."
+        )
+    return points.astype(np.int64) - base
+
+
 def _regions(
     found: dict[str, _Found], size: int, index_base: int | None
 ) -> dict[str, Array]:
     "Each region as a mask, or as indices that count from 0."
-    regions, lists = {}, {}
-    for name, entry in found.items():
-        points = as_vector(entry.array, name)
-        if np.iscomplexobj(points) or (points % 1).any():
-            raise ValueError(
-                f"{name} must hold whole numbers: indices, or a mask of zeros and ones."
-            )
-        if (
-            dense(entry.array).dtype == bool
-            or points.size == size > 2
-            and np.isin(points, (0, 1)).all()
-        ):
-            regions[name] = points.astype(bool)
-        elif points.size > 2 and np.isin(points, (0, 1)).all():
-            raise ValueError(
-                f"{name} is a mask of {points.size} entries, but the field has {size}."
-            )
-        else:
-            lists[name] = points
+    regions = {name: _region(entry, name, size) for name, entry in found.items()}
+    lists = {name: points for name, points in regions.items() if points.dtype != bool}
     for name, points in lists.items():
-        origin, base = found[name].format, index_base
-        if base is None and origin == "numpy":
-            base = 0
-        elif (
-            base is None
-            and origin == "matlab"
-            and dense(found[name].array).dtype.kind == "f"
-        ):
-            base = 1
-        elif base is None:
-            alike = np.concatenate(
-                [lists[other] for other in lists if found[other].format == origin]
-            )
-            if 0 not in alike and size not in alike:
-                raise ValueError(
-                    f"The indices in {name} could count from 0, as in Python, or from 1, as in MATLAB. "
-                    "Pass index_base=0 or index_base=1, or save a mask."
-                )
-            base = int(0 not in alike)
-        if (outside := points[(points < base) | (points >= size + base)]).size:
-            raise ValueError(
-                f"{name} has the index {outside[0]:g}, but counting from {base} the field's run to {size - 1 + base}. "
-                f"If they count from {1 - base}, pass index_base={1 - base}."
-            )
-        regions[name] = points.astype(np.int64) - base
+        base = index_base
+        if base is None:
+            alike = [lists[n] for n in lists if found[n].format == found[name].format]
+            base = _base(found[name], np.concatenate(alike), name, size)
+        regions[name] = _from_zero(points, base, name, size)
     return regions
 
 # %% ../../nbs/10_files/07_problem_files.ipynb #28605f43
@@ -197,44 +271,44 @@ def read_problem(
     binary: bool = False,
     layout: Layout | None = None,
     decimal: str | None = None,
+    variable: str | None = None,
     **arrays: Any,
 ) -> Problem:
-    """A problem from the arrays G and b, or A, b, lower and upper, in .npz, .mat, Matrix Market, .npy or text files.
+    """A problem from files that hold the arrays G and b, or A, b, lower and upper.
 
-    `maximize` or `minimize` names the metric: "mode_purity" or "mode_power" (of the arrays c and where),
-    "focusing_efficiency" (spot, plane), "field_error" (target, where), "quadratic" (P, p, r) or "ratio" (also Q, q, s).
-    A keyword gives one array: b="source" if it has another name, b="b.csv", b="data.mat:source", upper=12, or None to
-    ignore it. Indices count from 0 in NumPy's files and from 1 in MATLAB's, unless `index_base` says otherwise.
+    `maximize` or `minimize` names the metric: "mode_purity" or "mode_power" (of the
+    arrays c and where), "focusing_efficiency" (spot, plane), "field_error" (target,
+    where), "quadratic" (P, p, r) or "ratio" (also Q, q, s). `variable` names the
+    struct or group that holds the arrays. A keyword gives one array: b="source" if it
+    has another name, b="out.b", b="b.csv", b="data.mat:source", upper=12, or None to
+    ignore it. Indices count from 0 in NumPy's files and from 1 in MATLAB's, unless
+    `index_base` says otherwise.
     """
-    if (maximize is None) == (minimize is None) or (
-        metric := str(maximize or minimize).replace("-", "_")
-    ) not in METRICS:
+    metric = str(maximize or minimize).replace("-", "_")
+    if (maximize is None) == (minimize is None) or metric not in METRICS:
         raise ValueError(
-            f"Give exactly one of maximize= and minimize=, naming one of {', '.join(METRICS)}."
+            "Give exactly one of maximize= and minimize=, "
+            f"naming one of {', '.join(METRICS)}."
         )
     if index_base not in (None, 0, 1):
         raise ValueError(f"index_base must be 0, 1 or None, not {index_base!r}.")
-    found, (build, needed, optional) = _gather(paths, arrays, decimal), METRICS[metric]
+    found = _gather(paths, arrays, variable, decimal)
+    build, needed, optional = METRICS[metric]
     parts = _take(found, needed, optional, f"The metric {metric}")
     physics, used = _physics(found)
-    if unused := [
-        name for name in arrays if name in found and name not in [*used, *parts]
-    ]:
+    used += parts
+    unused = [name for name in arrays if name in found and name not in used]
+    if unused:
         raise ValueError(
             f"{unused[0]} was given, but neither this physics nor {metric} uses it."
         )
-    parts |= _regions(
-        {name: found[name] for name in ("where", "spot", "plane") if name in parts},
-        physics.size,
-        index_base,
-    )
+
+    regions = {
+        name: found[name] for name in ("where", "spot", "plane") if name in parts
+    }
+    parts |= _regions(regions, physics.size, index_base)
     if "target" in parts:
         parts["target"] = dense(parts["target"]).squeeze()
     goal: dict[str, Any] = {"maximize" if maximize else "minimize": build(**parts)}
-    return Problem(
-        physics,
-        **goal,
-        binary=binary,
-        layout=layout,
-        name=f"{metric} from {', '.join([*used, *parts])}",
-    )
+    name = f"{metric} from {', '.join(used)}"
+    return Problem(physics, **goal, binary=binary, layout=layout, name=name)

@@ -10,7 +10,7 @@ import io
 import re
 import sys
 import warnings
-from argparse import ArgumentParser
+from argparse import ArgumentParser, BooleanOptionalAction
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -107,6 +107,7 @@ def _solve_options(parser: ArgumentParser) -> None:
         metavar="NAME=SOURCE",
         help="one array: a name in the files, a file, FILE:NAME, a number, or none",
     )
+    add("--variable", metavar="NAME", help="the struct or group that holds the arrays")
     add("--index-base", type=int, choices=(0, 1), help="what indices count from")
     add("--binary", action="store_true", help="allow only the two limits of theta")
     add(
@@ -122,12 +123,26 @@ def _solve_options(parser: ArgumentParser) -> None:
     _study_options(parser)
 
 # %% ../../nbs/11_interfaces/01_command_line.ipynb #2e4c3193
+def _layer(text: str) -> int | tuple[int, ...]:
+    numbers = tuple(map(int, re.split("[,/]", text)))
+    return numbers[0] if len(numbers) == 1 else numbers
+
+
 def _compare_options(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("problem", metavar="PROBLEM", help="an example, or a saved study or problem")
     add("design", metavar="DESIGN", help="an array, table, picture or mask file")
     add("--transpose", action="store_true", help="the array is indexed [x, y]")
     add("--first-row", choices=("bottom", "top"), help="(default: top for pictures)")
+    add("--variable", metavar="NAME", help="the array, sheet, column or GDSII cell")
+    add("--layer", type=_layer, help="of a GDSII file: 1, or 1/0 with its datatype")
+    add("--colormap", type=words, help="of a picture: viridis, white,red or alpha")
+    add("--origin", type=words, metavar="X,Y", help="the region's corner in the file")
+    add(
+        "--resample",
+        action=BooleanOptionalAction,
+        help="stretch any grid over the region (default: if it has its proportions)",
+    )
     add("--new-bound", action="store_true", help="even if PROBLEM holds a proof")
     _design_file_options(parser)
     _decimal_option(parser)
@@ -138,7 +153,8 @@ def _export_options(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("file", metavar="FILE", help="a saved study or design")
     add("to", metavar="OUTPUT", help="its suffix gives the format")
-    add("--layer", type=int, default=1, help="for GDSII (default: 1)")
+    add("--layer", type=_layer, default=1, help="for GDSII (default: 1)")
+    add("--guides", action="store_true", help="for GDSII: add the fixed structure")
     _design_file_options(parser)
 
 

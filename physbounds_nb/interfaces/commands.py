@@ -153,7 +153,8 @@ def solve(args: Namespace) -> int:
     return _study(problem, args, f"{stem}-study")
 
 # %% ../../nbs/11_interfaces/02_commands.ipynb #d230fec5
-_READING = "values transpose first_row threshold decimal"
+_READING = """values transpose first_row threshold decimal variable layer colormap
+    resample unit origin"""
 
 
 def compare(args: Namespace) -> int:

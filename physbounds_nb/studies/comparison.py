@@ -5,26 +5,50 @@
 # %% auto #0
 __all__ = ['compare']
 
-# %% ../../nbs/09_studies/06_comparison.ipynb #cda6847e
+# %% ../../nbs/09_studies/06_comparison.ipynb #2530f58e
 import os
+import warnings
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ..bounds.bounding import bound
 from ..designs.design import Design
+from ..files.colours import Colormap
+from ..files.gds import Layer
+from ..numerics.inputs import Array, dense
 from ..problems.scenarios import AnyProblem
 from ..proofs.bound import Bound
 from .bracket import Study
-from physbounds_nb.studies.design_files import (
-    Values,
-    check_problem,
-    design_fill,
-    read_design,
-    to_theta,
-)
+from .design_arrays import Reading, to_theta
+from .design_files import check_problem, design_fill, read_theta
+from .design_values import Values, as_values
 
-# %% ../../nbs/09_studies/06_comparison.ipynb #2fbd13cc
+# %% ../../nbs/09_studies/06_comparison.ipynb #f5ec7aeb
+def _theta(design: Any, how: Reading, for_file: dict[str, Any]) -> Array:
+    if isinstance(design, str | os.PathLike):
+        return read_theta(design, how, **for_file)
+    for name in ("variable", "layer", "colormap"):
+        if for_file[name] is not None:
+            raise TypeError(f"{name}= is for a design in a file.")
+    if isinstance(design, Design | Study):
+        as_saved = replace(how, values="fill", transpose=False, first_row=None)
+        return to_theta(design_fill(design), as_saved)
+    if np.ndim(design) == 0:
+        design = np.full(how.problem.system.parameters, design)
+    return to_theta(dense(design), how)
+
+
+def _checked(proof: Bound) -> Bound:
+    if (proof.certified or proof.assumes) and not proof.verify():
+        raise ValueError(
+            "The proof of this bound does not hold. "
+            "Pass its .problem to prove a new one."
+        )
+    return proof
+
+# %% ../../nbs/09_studies/06_comparison.ipynb #bbd0b66b
 def compare(
     problem: AnyProblem | Bound | Study,
     design: Any,
@@ -34,54 +58,46 @@ def compare(
     first_row: str | None = None,
     threshold: float | None = None,
     decimal: str | None = None,
+    variable: str | None = None,
+    layer: Layer | None = None,
+    colormap: Colormap | None = None,
+    resample: bool | None = None,
+    unit: str | float | None = None,
+    origin: tuple[float, ...] | None = None,
     **options: Any,
 ) -> Study:
-    """Your `design` beside the bound of `problem`. A `Bound` or a `Study` in place of the problem lends its proof.
+    """Your `design` beside the bound of `problem`.
 
-    `design` is a file, an array, one number or a `Design`. A file holds fills and an array holds θ, unless `values`
-    says otherwise. The keywords up to `decimal` are those of `read_design`; `options` go to `bound`.
+    A `Bound` or a `Study` in place of the problem lends its proof. `design` is a file,
+    an array, one number or a `Design`. A file holds fills and an array holds θ, unless
+    `values` says otherwise. The keywords are those of `read_design`, and further
+    `options` go to `bound`.
     """
-    proof = (
-        problem.bound
-        if isinstance(problem, Study)
-        else problem
-        if isinstance(problem, Bound)
-        else None
-    )
-    subject = problem.problem if isinstance(problem, Study | Bound) else problem
+    source = problem.bound if isinstance(problem, Study) else problem
+    subject = source.problem if isinstance(source, Bound) else source
     check_problem(subject)
-    if proof is not None and (unused := options.keys() - {"progress"}):
+    unused = options.keys() - {"progress"}
+    if isinstance(source, Bound) and unused:
         raise TypeError(
-            f"{unused.pop()}= is for a new bound. Pass the .problem of this result to prove one."
+            f"{min(unused)}= is for a new bound. "
+            "Pass the .problem of this result to prove one."
         )
-    reading: dict[str, Any] = {"transpose": transpose, "threshold": threshold}
-    if isinstance(design, str | os.PathLike):
-        kind = "fill" if values is None else values
-        theta = read_design(
-            design,
-            subject,
-            values=kind,
-            first_row=first_row,
-            decimal=decimal,
-            **reading,
-        )
-    elif isinstance(design, Design | Study):
-        theta = to_theta(
-            design_fill(design), subject, values="fill", threshold=threshold
-        )
-    else:
-        array = (
-            np.full(subject.system.parameters, design)
-            if np.ndim(design) == 0
-            else design
-        )
-        kind = "theta" if values is None else values
-        theta = to_theta(
-            array, subject, values=kind, first_row=first_row or "bottom", **reading
-        )
-    given = Design.at(subject, theta)
-    if proof is not None and (proof.certified or proof.assumes) and not proof.verify():
-        raise ValueError(
-            "The proof of this bound does not hold. Pass its .problem to prove a new one."
-        )
-    return Study(subject, proof or bound(subject, **options), given)
+    if values is None:
+        values = "fill" if isinstance(design, str | os.PathLike) else "theta"
+    how = Reading(
+        subject,
+        values=as_values(values),
+        transpose=transpose,
+        first_row=first_row,
+        threshold=threshold,
+        resample=resample,
+        unit=unit,
+        origin=origin,
+    )
+    for_file = dict(variable=variable, layer=layer, colormap=colormap, decimal=decimal)
+    given = Design.at(subject, _theta(design, how, for_file))
+    if how.notes:
+        warnings.warn(" ".join(how.notes), stacklevel=2)
+        given = replace(given, message=" ".join([*how.notes, given.message]).strip())
+    proof = _checked(source) if isinstance(source, Bound) else bound(subject, **options)
+    return Study(problem=subject, bound=proof, design=given)

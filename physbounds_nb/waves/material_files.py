@@ -13,7 +13,8 @@ from typing import Any
 import numpy as np
 
 from ..files.archive import as_path
-from ..files.text_tables import decode, parse_table
+from ..files.text_cells import decode
+from ..files.text_tables import parse_table
 from ..numerics.inputs import Array
 from physbounds_nb.waves.dispersion import (
     FORMULAS,

@@ -23,6 +23,7 @@ from ..problems.scenarios import AnyProblem, JointProblem
 from .fields import Fields, as_fill, picture
 from .measures import Measure, as_constraints, as_metric
 from .models import Differences
+from .outlines import with_surroundings
 from .ports import Port
 from .scene_checks import Parts, scene_grid, scene_model
 from .spectra import side_by_side
@@ -129,6 +130,7 @@ def _at_one_wavelength(
     limits = [replace(c, metric=_renumbered(c.metric, points, size)) for c in limits]
     measures = (*request.goals, *request.constraints)
     ports = tuple(port for measure in measures for port in measure.ports())
+    layout = with_surroundings(model.medium.layout(scene.unit), scene, model.grid)
     problems = []
     for goal, metric in zip(request.goals, metrics):
         problem = Problem(
@@ -136,7 +138,7 @@ def _at_one_wavelength(
             **{request.sense: _renumbered(metric, points, size)},
             constraints=() if problems else limits,  # once for each wavelength
             binary=request.binary,
-            layout=model.medium.layout(scene.unit),
+            layout=layout,
             view=View(scene, goal, ports, warned),
             name=request.name,
         )
