@@ -3316,6 +3316,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                    'physbounds_nb/waves/layers.py'),
                                             'physbounds_nb.waves.layers._column': ( '03_waves/layers.html#_column',
                                                                                     'physbounds_nb/waves/layers.py'),
+                                            'physbounds_nb.waves.layers._in_column': ( '03_waves/layers.html#_in_column',
+                                                                                       'physbounds_nb/waves/layers.py'),
                                             'physbounds_nb.waves.layers._leaving': ( '03_waves/layers.html#_leaving',
                                                                                      'physbounds_nb/waves/layers.py'),
                                             'physbounds_nb.waves.layers.by_cell': ( '03_waves/layers.html#by_cell',

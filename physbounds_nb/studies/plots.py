@@ -139,7 +139,10 @@ def draw_profile(ax: "Axes", picture: Picture) -> None:
     ax.set_xlabel(_labelled(across, picture.unit))
     ax.set(ylabel="amplitude, normalised", title="output")
     ax.margins(y=0.3)
-    columns = 2 if several else 3
+    if several:  # their names are long, and each takes a line above the curves
+        low, high = ax.get_ylim()
+        ax.set_ylim(low, high + 0.1 * len(picture.outputs) * (high - low))
+    columns = 1 if several else 3
     ax.legend(fontsize="x-small", loc="upper center", ncols=columns, frameon=False)
 
 # %% ../../nbs/09_studies/02_plots.ipynb #d6cb1ecf

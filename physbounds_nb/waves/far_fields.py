@@ -66,7 +66,7 @@ def _far_field(model: Differences, angle: float) -> Quadratic:
         _check_guides(model.medium, layers, outward, angle)
     row = -1j * polarization_row(model, layers, incoming)
     is_inside = isinstance(model.source, Port | Current | tuple)
-    direct = incoming @ model.J if is_inside else 0j
+    direct = incoming * grid.volume("E") @ model.J if is_inside else 0j
     scale = grid.k * index / (32 * np.pi) * (grid.k * grid.spacing**2) ** 2
     return scale * form([row], [[1.0]], [direct], abs(direct) ** 2)
 
@@ -92,7 +92,7 @@ def _layers_beside_guides(medium: Medium) -> Layers:
 
 
 def _into_pml(grid: Grid, kappa: Array) -> Array:
-    "What turns a plane wave into its continuation, times the stretched volume."
+    "What turns a plane wave into its continuation to complex coordinates."
     detours = []
     for axis in (0, 1):
         half_cells = np.arange(2 * grid.cells[axis] + 1) / 2
@@ -106,7 +106,7 @@ def _into_pml(grid: Grid, kappa: Array) -> Array:
             1j * grid.k * (kappa[0] * detours[0][x] + kappa[1] * detours[1][y])
         )
 
-    return grid.sample("E", factor) * grid.volume("E")
+    return grid.sample("E", factor)
 
 
 def _check_guides(medium: Medium, layers: Layers, outward: Array, angle: float) -> None:

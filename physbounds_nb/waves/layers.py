@@ -22,15 +22,17 @@ from .yee import Grid
 class Layers:
     """Surroundings that vary only along `axis`, or not at all if that is None.
 
-    `permittivity` has a value for each entry of E.
+    `permittivity` has a value for each entry of E. `permeability` has one for each
+    entry of H, and is 1 except beside a perfect conductor.
     """
 
     axis: int | None
     permittivity: Array
+    permeability: Array
 
 
 def by_cell(grid: Grid, values: Array) -> Array:
-    "One value for each entry of E, as an array [component, z, y, x]."
+    "One value for each entry of a field, as an array [component, z, y, x]."
     return values.reshape(-1, *grid.shape)
 
 
@@ -49,9 +51,13 @@ def clear_index(eps: Array) -> float | None:
 
 def corner_layers(medium: Medium, axis: int | None) -> Layers:
     "The layers that continue the first column of cells along `axis`."
-    eps = by_cell(medium.grid, medium.permittivity)
     column = [slice(None) if a == axis else slice(1) for a in (2, 1, 0)]
-    return Layers(axis, np.broadcast_to(eps[:, *column], eps.shape).ravel())
+
+    def continued(values: Array) -> Array:
+        cells = by_cell(medium.grid, values)
+        return np.broadcast_to(cells[:, *column], cells.shape).ravel()
+
+    return Layers(axis, continued(medium.permittivity), continued(medium.permeability))
 
 
 def surroundings(medium: Medium) -> Layers | None:
@@ -59,7 +65,7 @@ def surroundings(medium: Medium) -> Layers | None:
     open_axes = np.flatnonzero(medium.grid.pml).tolist()
     if not open_axes:
         background = np.full(medium.permittivity.size, medium.background.permittivity)
-        return Layers(None, background)
+        return Layers(None, background, np.ones_like(medium.permeability))
     absorbing = medium.grid.volume("E") != 1
     # With one open axis, the PML has no column that runs through the scene.
     for axis in [None, *open_axes] if len(open_axes) > 1 else [None]:
@@ -94,6 +100,13 @@ def _column(grid: Grid, axis: int, kappa: Array) -> Grid:
     )
 
 
+def _in_column(grid: Grid, values: Array, axis: int) -> Array:
+    "The values of the layers in that column, as an array [component, cell]."
+    first = [slice(None) if a == axis else 0 for a in (2, 1, 0)]
+    ends = [(0, 0), (_END_CELLS, _END_CELLS)]
+    return np.pad(by_cell(grid, values)[:, *first], ends, mode="edge")
+
+
 def _leaving(column: Grid, eps: Array, kappa: Array, axis: int, end: int) -> sp.sparray:
     "The rows that vanish when the field only leaves through the first or last cell."
     components, length = eps.shape
@@ -117,15 +130,15 @@ def layered_field(
     if axis is None:
         return incident(grid)
     column = _column(grid, axis, kappa)
-    first = [slice(None) if a == axis else 0 for a in (2, 1, 0)]
-    eps = by_cell(grid, layers.permittivity)[:, *first]
-    eps = np.pad(eps, [(0, 0), (_END_CELLS, _END_CELLS)], mode="edge")
+    eps = _in_column(grid, layers.permittivity, axis)
+    mu = _in_column(grid, layers.permeability, axis)
 
     low, high = (_leaving(column, eps, kappa, axis, end) for end in (0, -1))
     entrance = low if kappa[axis] > 0 else high
     interior = np.ones(eps.shape)
     interior[:, [0, -1]] = 0
-    maxwell = column.curl_h @ column.curl_e - sp.diags_array(eps.ravel())
+    curls = column.curl_h @ sp.diags_array(1 / mu.ravel()) @ column.curl_e
+    maxwell = curls - sp.diags_array(eps.ravel())
     matrix = sp.diags_array(interior.ravel()) @ maxwell + low + high
     profile = spsolve(sp.csc_array(matrix), entrance @ incident(column))
 

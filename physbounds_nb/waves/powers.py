@@ -170,8 +170,10 @@ def polarization_row(model: Differences, layers: Layers, weight: Array) -> Array
     matter = differ(medium.permittivity, layers.permittivity)
     matter[model.coupling.row] = True
     matter[medium.cross.indices] = True
-    u = matter * weight
-    magnetic = (medium.permeability - 1) * 1j * (model.grid.curl_e @ weight)
+    grid = model.grid
+    u = matter * weight * grid.volume("E")
+    contrast = medium.permeability / layers.permeability - 1
+    magnetic = 1j * contrast * (grid.curl_e @ weight) * grid.volume("H")
     return np.concatenate([-layers.permittivity * u, u, magnetic])
 
 

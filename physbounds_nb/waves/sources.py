@@ -184,7 +184,8 @@ class PlaneWave:
         if layers is None:
             J = launching(grid, self.field(grid), grid.index**2)
             return J * _entrance_side(medium, self.wavevector(grid)), False
-        J = launching(grid, self.among(grid, layers), layers.permittivity)
+        E = self.among(grid, layers)
+        J = launching(grid, E, layers.permittivity, layers.permeability)
         return J, layers.axis is None
 
     def power(self, grid: Grid) -> float:
@@ -199,9 +200,11 @@ class PlaneWave:
 _ROUNDING = 1e-10  # relative to the largest current
 
 
-def launching(grid: Grid, E: Array, eps: Array | float) -> Array:
-    "The current that makes the field `E`, where the permittivity is `eps`."
-    J = -1j * (grid.curl_h @ (grid.curl_e @ E) - eps * E)
+def launching(
+    grid: Grid, E: Array, eps: Array | float, mu: Array | float = 1.0
+) -> Array:
+    "The current that makes the field `E`, in a material of `eps` and `mu`."
+    J = -1j * (grid.curl_h @ (grid.curl_e @ E / mu) - eps * E)
     return np.where(abs(J) < _ROUNDING * abs(J).max(), 0, J)
 
 
