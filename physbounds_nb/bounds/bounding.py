@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from .branching import rule_out
 from .clusters import cannot_cluster, first_labels
 from .costs import cluster_seconds, dense_memory, dense_seconds
 from physbounds_nb.bounds.explanations import (
@@ -24,6 +25,7 @@ from .summing import bound_sum
 from .symmetry import solve_with_symmetry
 from ..numerics.inputs import as_real, memory_limit, require_memory
 from ..numerics.progress import Monitor, OutOfTime, Reporter
+from ..numerics.workers import check_workers
 from ..problems.metrics import ConvexConstraint
 from ..problems.problem import Problem, check_denominators
 from ..problems.scenarios import AnyProblem, JointProblem
@@ -260,6 +262,9 @@ def bound(
     progress: Reporter = True,
     clusters: Any = None,
     mirrors: bool = True,
+    target: float | None = None,
+    workers: int | None = None,
+    executor: Any = None,
 ) -> Bound:
     """A value that no design of `problem` can beat, with its proof.
 
@@ -272,8 +277,16 @@ def bound(
 
     In lossless material the result may rest on a cap on the stored field. It is then
     not `certified`, and its `assumes` states the cap.
+
+    With `target`, it goes on by branching until no design can reach that value. The
+    nodes run in `workers` local processes (0 stays in this one), or on `executor`.
     """
+    target = None if target is None else as_real(target, "target")
+    check_workers(workers, executor)
     with Monitor("bound", time_limit, progress) as monitor:
-        return bound_and_moments(
+        first, _ = bound_and_moments(
             problem, relaxation, solver, tol, monitor, clusters, mirrors
-        )[0]
+        )
+        if target is None:
+            return first
+        return rule_out(first, target, monitor, workers, executor)
