@@ -6,6 +6,8 @@
 __all__ = ['TINY', 'SMALLEST', 'largest', 'underflow_error', 'row_norms', 'can_underflow', 'require_in_range']
 
 # %% ../../nbs/14_numerics/09_underflow.ipynb #9927eb91
+import sys
+
 import numpy as np
 import scipy.sparse as sp
 
@@ -55,7 +57,7 @@ def can_underflow(*factors: Matrix | float) -> bool:
     least = 1.0
     for sizes in map(_sizes, factors):
         least *= float(sizes.min(initial=np.inf, where=sizes > 0))
-    return least < np.finfo(float).smallest_normal
+    return least < sys.float_info.min
 
 
 def require_in_range(result: Matrix, factors: list[Matrix], name: str) -> None:

@@ -90,7 +90,7 @@ def _of_entries(q: Quadratic, function: Any) -> Quadratic:
 def _is_read(q: Quadratic, where: Array) -> Array:
     "Which entries of (z[where], 1) are in some term of `q`, however small."
     pattern = _of_entries(q, lambda M: (M != 0).astype(float))
-    return bordered(pattern, where).any(axis=0)
+    return bordered(pattern, where).sum(axis=0) > 0
 
 # %% ../../nbs/02_problems/01_metrics.ipynb #5345a273
 _BYTES_PER_PAIR = 100.0  # of points: six complex matrices

@@ -237,7 +237,7 @@ _UNSEEN = 1e-7  # of the strongest direction; its square is at the level of roun
 def _decoupling_basis(h: Homogeneous) -> Array:
     "A matrix whose columns, but for a few, the objective maps to nearly zero."
     units = h.units()
-    in_objective = h.numerators.any(axis=0) | h.denominators.any(axis=0)
+    in_objective = abs(np.vstack([h.numerators, h.denominators])).sum(axis=0) > 0
     seen = []
     for form, counts in zip(h.forms, in_objective):
         if counts:

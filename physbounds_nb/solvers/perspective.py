@@ -87,7 +87,7 @@ class _Link:
 def _field_map(h: Homogeneous, side: Array, points: int) -> Array:
     "The complex map Y of the stand-in whose row of coefficients is `side`."
     units = h.units()
-    Y = h.forms[side.argmax()].Y.matrix * units / units[-1]
+    Y = h.forms[int(side.argmax())].Y.matrix * units / units[-1]
     if len(Y) == points + 1:
         return Y[:points]
     return Y[:points] + 1j * Y[points + 1 : -1]
