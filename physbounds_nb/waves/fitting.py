@@ -66,7 +66,7 @@ _SAMPLES = np.array([(5, 5), (3, 3), (9, 3), (3, 9), (6, 3), (3, 6), (6, 6)]) / 
 
 def _material(look_up: LookUp, corner: Array, a: Array, b: Array) -> Array:
     "ε in triangles. A feature that the fit has missed is averaged in, unless metal."
-    points = corner[:, None] + np.column_stack([a, b]) @ _SAMPLES.T
+    points = corner[..., None] + np.stack([a, b], axis=-1) @ _SAMPLES.T
     eps = _at(look_up, points)
     centre = eps[..., :1]
     return np.where((eps.real > 0) == (centre.real > 0), eps, centre).mean(axis=-1)
@@ -77,7 +77,8 @@ def _shares(look_up: LookUp, P: Array, on_surface: Array, det: Array) -> Array:
     eps = _at(look_up, P)
     quality = np.empty(det.shape)
     for i, j in _CORNERS:
-        first, second = (1 - i, j), (i, 1 - j)  # the ends of the diagonal
+        first = (1 - i, j)  # the two ends of the diagonal
+        second = (i, 1 - j)
         differ = (eps[:, *first] != eps[:, *second]).any(axis=0)
         crosses = differ & ~on_surface[first] & ~on_surface[second]
         smaller = np.minimum(det[i, j], det[1 - i, 1 - j]).round(2 * _DECIMALS)
@@ -92,13 +93,13 @@ def _blocks(look_up: LookUp, P: Array, on_surface: Array) -> tuple[Array, Array]
     det = (a.conj() * b).imag
     shares = _shares(look_up, P, on_surface, det)
     blocks = np.zeros((P.shape[2], 4, 4), complex)
+    eps = _material(look_up, P, P[::-1] - P, P[:, ::-1] - P)
     for i, j in _CORNERS:
-        eps = _material(look_up, P[i, j], P[1 - i, j] - P[i, j], P[i, 1 - j] - P[i, j])
         sides = np.array([a[i, j], b[i, j]])
         J = np.array([sides.real, sides.imag])
         weight = shares[i, j] / (2 * np.maximum(det[i, j], _SLIVER))
         faces = np.array([i, 2 + j])
-        energy = np.einsum("cpn,cn,cqn->npq", J, weight / eps, J)
+        energy = np.einsum("cpn,cn,cqn->npq", J, weight / eps[:, i, j], J)
         blocks[:, faces[:, None], faces] += energy
     return blocks, det
 

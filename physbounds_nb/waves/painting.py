@@ -26,7 +26,7 @@ Layers: TypeAlias = Sequence[tuple[Shape, Any]]
 
 
 def _near(shape: Shape, points: list[Array], width: float) -> tuple[tuple, list[Array]]:
-    "The slices [z, y, x] of a lattice that come within `width` of a shape, and theirs."
+    "The slices [z, y, x] of a lattice within `width` of a shape, and their points."
     reach = shape.bounds + [-width, width]
     slices = [
         slice(*np.searchsorted(r.ravel(), ends)) for r, ends in zip(points, reach)
@@ -73,8 +73,8 @@ def paint(grid: Grid, background: complex, layers: Layers) -> Array:
 
 def by_cell(fine: Array, grid: Grid) -> Array:
     "A view of a fine array, as [z, y, x] of the cell and then [z, y, x] within it."
-    (nz, ny, nx), pz = grid.shape, fine.shape[0] // grid.shape[0]
-    return fine.reshape(nz, pz, ny, PARTS, nx, PARTS).transpose(0, 2, 4, 1, 3, 5)
+    nz, ny, nx = grid.shape
+    return fine.reshape(nz, -1, ny, PARTS, nx, PARTS).transpose(0, 2, 4, 1, 3, 5)
 
 
 def cell_mean(fine: Array, grid: Grid) -> Array:

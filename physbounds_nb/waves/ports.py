@@ -154,7 +154,8 @@ class Plane:
         )
         eps = self.medium.permittivity
         mu = self.medium.permeability
-        behind, ahead = min(self.beside), max(self.beside)
+        behind = min(self.beside)
+        ahead = max(self.beside)
         e = self.entries("E", ahead)
         h = self.entries("H", ahead)
         cross = self.medium.cross[e][:, e]

@@ -6,7 +6,7 @@
 __all__ = ['Parts', 'scene_grid', 'scene_medium', 'scene_model', 'check_scene']
 
 # %% ../../nbs/03_waves/11_scene_checks.ipynb #b89d82c1
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, fields, replace
 from typing import Any
 
@@ -24,12 +24,13 @@ from physbounds_nb.waves.materials import (
 )
 from .media import Medium
 from .models import Differences, Green
-from .painting import centres, look_up
 from .ports import Port
 from .regions import ROUNDING, check_inside, warn
 from physbounds_nb.waves.resolution import (
+    check_room,
     metal_doubts,
     pml_doubts,
+    shape_doubts,
     unit_doubts,
     wave_doubts,
 )
@@ -197,10 +198,10 @@ def check_scene(scene: Parts, warned: set | None = None) -> None:
     _check_method(scene, grid)
     _require_memory(grid)
     doubts = {"waves": list(wave_doubts(grid, _permittivities(scene)))}
-    _check_room(grid)
+    check_room(grid)
     for i, (shape, material) in enumerate(scene.structure):
         name = f"structure[{i}], {shape},"
-        doubts[name] = list(_shape_doubts(shape, material, grid, name))
+        doubts[name] = list(shape_doubts(shape, material, grid, name))
     if scene.design:
         scene.design.cells(grid)
         doubts["design"] = list(design_doubts(grid, scene.design))
@@ -209,7 +210,7 @@ def check_scene(scene: Parts, warned: set | None = None) -> None:
     doubts["metals"] = list(metal_doubts(grid, scene.structure))
     is_tuned = isinstance(scene.source, PlaneWave) and np.count_nonzero(grid.pml) == 1
     if not is_tuned:
-        doubts["PML"] = list(pml_doubts(grid, _in_pml(scene, grid)))
+        doubts["PML"] = list(pml_doubts(grid, scene.background, scene.structure))
     for kind, messages in doubts.items():
         if messages and kind not in warned:
             warned.add(kind)
@@ -263,33 +264,6 @@ def _check_method(scene: Parts, grid: Grid) -> None:
         )
 
 
-def _shape_doubts(
-    shape: Shape, material: Material, grid: Grid, name: str
-) -> Iterator[str]:
-    has_z = np.isfinite(shape.bounds[2]).any() or np.ndim(material.permittivity) == 3
-    if grid.dimensions == 2 and has_z:
-        raise ValueError(
-            f"{name} has a z, but the scene is two-dimensional. "
-            "Leave z out, or give the domain one."
-        )
-    for axis, (low, high) in enumerate(shape.bounds):
-        start, end = grid.span(axis)
-        if high <= start or low >= end:
-            raise ValueError(
-                f"{name} lies outside the domain. Are all lengths in the same unit?"
-            )
-    if shape.thickness < ROUNDING * grid.spacing:
-        raise ValueError(
-            f"{name} is thinner than a cell: it has no thickness. "
-            "Give a range along each axis."
-        )
-    if shape.thickness < (1 - FIT_SLACK) * grid.spacing:
-        thin = f"{name} is thinner than a cell of {grid.spacing:g}"
-        if material.conducting:
-            raise ValueError(f"{thin}, so this conductor would leak. Make it thicker.")
-        yield f"{thin}, so it is only averaged in. Raise the resolution."
-
-
 def _check_source(source: Any, grid: Grid) -> None:
     several = isinstance(source, tuple) and len(source) > 0
     allowed = Current if several else Current | Port | PlaneWave | GaussianBeam | None
@@ -315,14 +289,6 @@ def _require_memory(grid: Grid) -> None:
     require_memory(bytes_per_cell * grid.size, f"A grid of {cells} cells", advice)
 
 
-def _check_room(grid: Grid) -> None:
-    if any(n <= 2 * depth + 1 for n, depth in zip(grid.cells, grid.pml) if depth):
-        raise ValueError(
-            f"The PML, {max(grid.pml) * grid.spacing:g} thick on each side, fills the "
-            "domain. Make the domain larger."
-        )
-
-
 def _permittivities(scene: Parts) -> Array:
     "All that the scene's waves may travel in."
     materials = [scene.background, *(material for _, material in scene.structure)]
@@ -330,19 +296,3 @@ def _permittivities(scene: Parts) -> Array:
         materials += [scene.design.low, scene.design.high]
     finite = [material for material in materials if not material.conducting]
     return np.concatenate([np.ravel(material.permittivity) for material in finite])
-
-
-def _in_pml(scene: Parts, grid: Grid) -> dict[int, Array]:
-    "For each axis with a PML, the permittivities where its layers begin."
-    layers = [
-        (shape, np.max(m.permittivity) if m.anisotropic else m.permittivity)
-        for shape, m in scene.structure
-    ]
-    found = {}
-    for axis in np.flatnonzero(grid.pml).tolist():
-        entrances = np.zeros(grid.shape, bool)
-        depth = int(grid.pml[axis])
-        np.moveaxis(entrances, 2 - axis, 0)[[depth - 1, -depth]] = True
-        points = list(centres(entrances))
-        found[axis] = look_up(grid, scene.background.permittivity, layers, points)
-    return found

@@ -8,6 +8,7 @@ __all__ = ['as_length', 'as_span', 'overlap', 'Shape', 'Box', 'Circle', 'Sphere'
 # %% ../../nbs/03_waves/05_shapes.ipynb #8edee49e
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -29,7 +30,8 @@ def as_span(value: Any, name: str) -> tuple[float, float]:
         return -np.inf, np.inf
     ends = np.ravel(value)
     if ends.dtype.kind in "iuf" and ends.size in (1, 2):
-        low, high = float(ends[0]), float(ends[-1])
+        low = float(ends[0])
+        high = float(ends[-1])
         if low < high or (low == high and np.isfinite(low)):
             return low, high
     raise ValueError(
@@ -58,10 +60,14 @@ def _fraction(share: Array) -> Array:
 class Shape:
     "A region of space."
 
+    @cached_property
+    def _bounds(self) -> Array:
+        raise NotImplementedError
+
     @property
     def bounds(self) -> Array:
         "The lowest and highest coordinate along x, y and z, as three rows."
-        raise NotImplementedError
+        return self._bounds.copy()
 
     @property
     def thickness(self) -> float:
@@ -115,8 +121,8 @@ class _Combined(Shape):
     second: Shape
     union: bool
 
-    @property
-    def bounds(self) -> Array:
+    @cached_property
+    def _bounds(self) -> Array:
         if not self.union:
             return self.first.bounds
         both = np.hstack([self.first.bounds, self.second.bounds])
@@ -156,8 +162,8 @@ class Box(Shape):
     def __post_init__(self) -> None:
         _ = self.bounds  # checks the arguments
 
-    @property
-    def bounds(self) -> Array:
+    @cached_property
+    def _bounds(self) -> Array:
         return np.array([as_span(getattr(self, name), name) for name in "xyz"])
 
     @property
@@ -188,8 +194,8 @@ class Circle(Shape):
     def __post_init__(self) -> None:
         _ = self.bounds  # checks the arguments
 
-    @property
-    def bounds(self) -> Array:
+    @cached_property
+    def _bounds(self) -> Array:
         disc = _round_bounds(self.center, self.radius, 2)
         return np.vstack([disc, as_span(self.z, "z")])
 
@@ -213,8 +219,8 @@ class Sphere(Shape):
     def __post_init__(self) -> None:
         _ = self.bounds  # checks the arguments
 
-    @property
-    def bounds(self) -> Array:
+    @cached_property
+    def _bounds(self) -> Array:
         return _round_bounds(self.center, self.radius, 3)
 
     def cover(self, points: Sequence[Array], width: float) -> Array:
@@ -245,8 +251,8 @@ class Polygon(Shape):
             raise ValueError("vertices must hold at least three different points.")
         _ = self.bounds  # checks z
 
-    @property
-    def bounds(self) -> Array:
+    @cached_property
+    def _bounds(self) -> Array:
         ends = np.column_stack([self.vertices.min(axis=0), self.vertices.max(axis=0)])
         return np.vstack([ends, as_span(self.z, "z")])
 
