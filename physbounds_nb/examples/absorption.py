@@ -22,15 +22,13 @@ PERIOD = 0.8
 
 def absorber_scene(thickness: float = 0.125, permittivity: complex = 4 + 0.1j) -> Scene:
     "One period of a free-standing film, lit from above. Lengths are in wavelengths."
+    film = Box(y=(0, thickness))
+    solid = Material(permittivity=permittivity)
     return Scene(
         Box(x=(0, PERIOD), y=(-0.9, 0.9 + thickness)),
         wavelength=1.0,
         resolution=40,
-        design=DesignRegion(
-            Box(y=(0, thickness)),
-            Material(index=1),
-            Material(permittivity=permittivity),
-        ),
+        design=DesignRegion(film, Material(index=1), solid),
         source=PlaneWave("-y"),
         periodic="x",
         pml=0.5,
@@ -39,7 +37,6 @@ def absorber_scene(thickness: float = 0.125, permittivity: complex = 4 + 0.1j) -
 
 
 def absorber(thickness: float = 0.125, permittivity: complex = 4 + 0.1j) -> Problem:
-    "Absorb the largest fraction of a plane wave, in a periodic film of `thickness` wavelengths."
-    return absorber_scene(thickness, permittivity).problem(
-        maximize=absorbed_power() / PERIOD, name="absorber"
-    )
+    "Absorb as much of a plane wave as a periodic film of this `thickness` can."
+    scene = absorber_scene(thickness, permittivity)
+    return scene.problem(maximize=absorbed_power() / PERIOD, name="absorber")

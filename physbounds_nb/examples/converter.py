@@ -16,6 +16,17 @@ from ..waves import Box, Current, DesignRegion, Material, Port, Scene
 from ..waves.models import Differences
 
 # %% ../../nbs/01_examples/01_converter.ipynb #84c22b02
+_SLAB_PERMITTIVITY = 11
+_PML_CELLS = 12
+_PORT_INSET = 1.5  # cells from the edge of the picture, which keep a port off the PML
+
+
+def _middle(cells: int, of: int, h: float) -> tuple[float, float]:
+    "The span of the middle `cells` of a line of cells, whose first is centred on 0."
+    first = (of - cells + 1) // 2
+    return (first - 0.5) * h, (first + cells - 0.5) * h
+
+
 def converter_scene(
     small: bool = False,
     rule: str = "passive",
@@ -23,34 +34,30 @@ def converter_scene(
     contrast: float = 10.0,
     ports: bool = False,
 ) -> tuple[Scene, Port]:
-    "The converter's scene and its output. With `ports` the slab runs on for ever, into a PML."
+    "The converter's scene and its output. With `ports` the slab runs on into a PML."
     rows, columns, core, side = (31, 49, 7, 11) if small else (61, 97, 15, 20)
-    if (side := side if size is None else as_count(size, "size")) > rows:
+    if size is not None:
+        side = as_count(size, "size")
+    if side > rows:
         raise ValueError(
             f"size must be at most {rows}, the height of the grid, not {size}."
         )
-    h, air, solid = (
-        1 / (rows - 1),
-        Material(index=1),
-        Material(permittivity=1 + as_real(contrast, "contrast")),
-    )
-
-    def middle(cells: int, of: int) -> tuple[float, float]:
-        "The span of the middle `cells` of a line of cells, the first of which is centred on 0."
-        first = (of - cells + 1) // 2
-        return (first - 0.5) * h, (first + cells - 0.5) * h
-
-    border, inset = (2 * 12, 1.5 * h) if ports else (0, 0)
+    h = 1 / (rows - 1)
+    border = 2 * _PML_CELLS if ports else 0
+    inset = _PORT_INSET * h if ports else 0
+    slab = Box(y=_middle(core, rows, h))
+    square = Box(_middle(side, columns, h), _middle(side, rows, h))
+    solid = Material(permittivity=1 + as_real(contrast, "contrast"))
     scene = Scene(
-        Box(middle(columns + border, columns), middle(rows + border, rows)),
+        Box(_middle(columns + border, columns, h), _middle(rows + border, rows, h)),
         wavelength=1.0,
         resolution=rows - 1,
-        structure=[(Box(y=middle(core, rows)), Material(permittivity=11))],
-        design=DesignRegion(Box(middle(side, columns), middle(side, rows)), air, solid),
+        structure=[(slab, Material(permittivity=_SLAB_PERMITTIVITY))],
+        design=DesignRegion(square, Material(index=1), solid),
         source=Port(x=inset) if ports else Current(Port(x=0)),
         method="differences" if ports else "green",
         rule=rule,
-        pml=12 * h,
+        pml=_PML_CELLS * h,
         unit="wavelengths",
     )
     return scene, Port(x=(columns - 1) * h - inset, mode=1)
@@ -58,9 +65,8 @@ def converter_scene(
 # %% ../../nbs/01_examples/01_converter.ipynb #ee4e6d35
 def _relative_power(model: Differences, purity: Ratio) -> Quadratic:
     "The purity's numerator, over its denominator for the empty design."
-    return purity.numerator / purity.denominator(
-        model.field(np.zeros(model.medium.parameters))
-    )
+    empty = model.field(np.zeros(model.medium.parameters))
+    return purity.numerator / purity.denominator(empty)
 
 
 def mode_converter(
@@ -71,18 +77,18 @@ def mode_converter(
     size: int | None = None,
     contrast: float = 10.0,
 ) -> Problem:
-    """A square of `size` pixels a side that turns the first mode of a slab into the second.
+    """A square of `size` pixels a side that turns a slab's first mode into its second.
 
-    `metric` is the second mode's "purity"; its "power", as a multiple of the output intensity with the square empty;
-    or the "transmission" of the input power into it. `contrast` is ε - 1 for the design's material; the slab's is 10.
+    `metric` is the second mode's "purity"; its "power", as a multiple of the output
+    intensity with the square empty; or the "transmission" of the input power into it.
+    `contrast` is ε - 1 for the design's material; the slab's is 10.
     """
     if metric not in ("purity", "power", "transmission"):
         raise ValueError(
             f"metric must be 'purity', 'power' or 'transmission', not {metric!r}."
         )
-    scene, output = converter_scene(
-        small, rule, size, contrast, ports=metric == "transmission"
-    )
+    ports = metric == "transmission"
+    scene, output = converter_scene(small, rule, size, contrast, ports)
     purity = waves.mode_purity(output)
     goals = {
         "purity": purity,

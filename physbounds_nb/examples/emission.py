@@ -19,17 +19,16 @@ from physbounds_nb.waves import (
 
 # %% ../../nbs/01_examples/04_emission.ipynb #d3e99ed1
 def emitter_scene(size: int = 20) -> Scene:
-    "A line current beside a square design of `size` cells a side, at 40 cells to the wavelength."
-    h, side = 1 / 40, as_count(size, "size") / 40
+    "A line current beside a square of `size` cells a side, at 40 to the wavelength."
+    h = 1 / 40
+    side = as_count(size, "size") / 40
+    square = Box(x=(1.1, 1.1 + side), y=(1, 1 + side))
+    solid = Material(permittivity=5 + 1e-4j)
     return Scene(
         Box(x=(0, side + 2.1), y=(0, side + 2)),
         wavelength=1.0,
         resolution=40,
-        design=DesignRegion(
-            Box((1.1, 1.1 + side), (1, 1 + side)),
-            Material(index=1),
-            Material(permittivity=5 + 1e-4j),
-        ),
+        design=DesignRegion(square, Material(index=1), solid),
         source=Current((1 + h / 2, 1 + (size // 2 + 0.5) * h)),
         pml=0.5,
         unit="wavelengths",
@@ -37,7 +36,6 @@ def emitter_scene(size: int = 20) -> Scene:
 
 
 def emitter(size: int = 20) -> Problem:
-    "Draw the most power from a line current, with a square of `size` pixels a side next to it."
-    return emitter_scene(size).problem(
-        maximize=emitted_power(), form="sparse", name="emitter"
-    )
+    "Draw the most power from a line current, by a square of `size` pixels a side."
+    scene = emitter_scene(size)
+    return scene.problem(maximize=emitted_power(), form="sparse", name="emitter")

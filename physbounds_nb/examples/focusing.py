@@ -17,18 +17,18 @@ from physbounds_nb.waves import (
 )
 
 # %% ../../nbs/01_examples/03_focusing.ipynb #459a21ed
-SCREEN, SPOT = Box(x=0.825, y=(-1.5, 1.5)), Box(x=0.825, y=(-0.3, 0.3))
+SCREEN = Box(x=0.825, y=(-1.5, 1.5))
+SPOT = Box(x=0.825, y=(-0.3, 0.3))
 
 
 def lens_scene(thickness: float = 0.3, index: float = 2.0) -> Scene:
     "A plate in a plane wave. Lengths are in wavelengths."
+    plate = Box(x=(-thickness, 0), y=(-1, 1))
     return Scene(
         Box(x=(-1.0, 1.5), y=(-1.5, 1.5)),
         wavelength=1.0,
         resolution=20,
-        design=DesignRegion(
-            Box(x=(-thickness, 0), y=(-1, 1)), Material(index=1), Material(index=index)
-        ),
+        design=DesignRegion(plate, Material(index=1), Material(index=index)),
         source=PlaneWave("x"),
         method="green",
         unit="wavelengths",
@@ -36,7 +36,6 @@ def lens_scene(thickness: float = 0.3, index: float = 2.0) -> Scene:
 
 
 def lens(thickness: float = 0.3, index: float = 2.0) -> Problem:
-    "Focus a plane wave on a spot, with a plate two wavelengths wide and up to one wavelength thick."
-    return lens_scene(thickness, index).problem(
-        maximize=focusing_efficiency(SPOT, SCREEN), name="lens"
-    )
+    "Focus a plane wave on a spot, with a plate two wavelengths wide, up to one thick."
+    scene = lens_scene(thickness, index)
+    return scene.problem(maximize=focusing_efficiency(SPOT, SCREEN), name="lens")

@@ -18,36 +18,34 @@ from ..problems.physics import DiagonalPhysics
 from ..problems.problem import Problem
 
 # %% ../../nbs/01_examples/11_shield.ipynb #9c913099
+_OMEGA = 4 * np.pi
+
+
 def _view(physics: DiagonalPhysics, n: int, theta: Array) -> Picture:
     field = physics.system.solve(physics.fill(theta)).z
-    return Picture(
-        field.reshape(n, n),
-        theta.reshape(n, n),
-        (0.0, 1.0, 0.0, 1.0),
-        "box widths",
-        "z",
-    )
+    extent = (0.0, 1.0, 0.0, 1.0)
+    return Picture(field.reshape(n, n), theta.reshape(n, n), extent, "box widths", "z")
 
 
 def field_shield(n: int = 101) -> Problem:
-    "Choose θ in [1, 2] on an n × n grid to minimise the squared norm of a real wave on the side far from its source."
-    grid, q = np.arange(as_count(n, "n", 4) ** 2).reshape(n, n), n // 4
-    second = (
-        sp.diags_array([1.0, -2.0, 1.0], offsets=[-1, 0, 1], shape=(n, n))
-        * (n / (4 * np.pi)) ** 2
-    )
-    columns = grid[:, q - 1 : n - q + 1]
-    physics = DiagonalPhysics(
-        sp.kronsum(second, second), np.isin(grid, columns[:q]).ravel(), 1.0, 2.0
-    )
-    layout, view = (
-        Layout(grid, 1 / n, unit="box widths", permittivity=(1, 2)),
-        partial(_view, physics, n),
-    )
+    """Keep a real wave from the side of a box that is far from its source.
+
+    The design is θ in [1, 2] on an n × n grid, and the metric is a squared norm.
+    """
+    n = as_count(n, "n", 4)
+    grid = np.arange(n * n).reshape(n, n)
+    quarter = n // 4
+    middle_columns = grid[:, quarter - 1 : n - quarter + 1]
+    source = np.isin(grid, middle_columns[:quarter]).ravel()
+    dark = middle_columns[-quarter - 1 :]
+
+    second = sp.diags_array([1.0, -2.0, 1.0], offsets=[-1, 0, 1], shape=(n, n))
+    second = second * (n / _OMEGA) ** 2
+    physics = DiagonalPhysics(sp.kronsum(second, second), source, lower=1.0, upper=2.0)
     return Problem(
         physics,
-        minimize=field_error(0, columns[-q - 1 :]),
-        layout=layout,
-        view=view,
+        minimize=field_error(0, dark),
+        layout=Layout(grid, 1 / n, unit="box widths", permittivity=(1, 2)),
+        view=partial(_view, physics, n),
         name="field shield",
     )

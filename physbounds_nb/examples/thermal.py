@@ -25,75 +25,84 @@ from ..problems.metrics import Quadratic
 from ..problems.physics import DiagonalPhysics
 from ..problems.problem import Problem
 
-# %% ../../nbs/01_examples/12_thermal.ipynb #41619bef
+# %% ../../nbs/01_examples/12_thermal.ipynb #aa33fffc
+def _incidence(edges: Any, ground: Array, nodes: int) -> sp.csr_array:
+    "B, for a graph in which every node has a path to the ground."
+    pairs = as_array(edges, "edges")
+    are_pairs = pairs.ndim == 2 and pairs.shape[1] == 2
+    are_nodes = np.isin(pairs, np.arange(nodes)).all() and ground.max() < nodes
+    if not (are_pairs and are_nodes):
+        raise ValueError(
+            "edges must be pairs of nodes, and ground a node, "
+            f"from 0 to {nodes - 1}: one for each source."
+        )
+    tail, head = pairs.astype(int).T
+    I = sp.eye_array(nodes, format="csr")
+    B = I[head] - I[tail]
+    _, parts = connected_components(B.T @ B)
+    floating = np.flatnonzero(~np.isin(parts, parts[ground]))
+    if floating.size:
+        raise ValueError(
+            f"Node {floating[0]} has no path to the ground. "
+            "Add an edge, or ground a node in its part."
+        )
+    return B
+
+# %% ../../nbs/01_examples/12_thermal.ipynb #cd66bd38
 def diffusion(
     edges: Any, sources: Any, lower: Any, upper: Any, ground: Any = 0
 ) -> DiagonalPhysics:
-    """Steady diffusion on a graph. θ is the conductance of each edge, and the field is the potential of each node.
+    """Steady diffusion on a graph, with θ as the conductance of each edge.
 
-    `edges` lists pairs of nodes, `sources` has the inflow at each node, and the `ground` nodes are held at zero.
+    The field is the potential of each node. `edges` lists pairs of nodes, `sources`
+    has the inflow at each node, and the `ground` nodes are held at zero.
     """
-    pairs, sources, ground = (
-        as_array(edges, "edges"),
-        as_vector(sources, "sources"),
-        as_region(ground, "ground")[0],
-    )
-    nodes = np.arange(sources.size)
-    if (
-        pairs.ndim != 2
-        or pairs.shape[1] != 2
-        or not np.isin(pairs, nodes).all()
-        or ground.max() >= nodes.size
-    ):
-        raise ValueError(
-            f"edges must be pairs of nodes, and ground a node, from 0 to {nodes[-1]}: one for each source."
-        )
-    I, (tail, head) = sp.eye_array(nodes.size, format="csr"), pairs.astype(int).T
-    B, grounded = I[head] - I[tail], np.isin(nodes, ground)
-    parts = connected_components(B.T @ B)[1]
-    if (floating := np.flatnonzero(~np.isin(parts, parts[ground]))).size:
-        raise ValueError(
-            f"Node {floating[0]} has no path to the ground. Add an edge, or ground a node in its part."
-        )
-    R = B @ sp.diags_array(1.0 - grounded)
-    return DiagonalPhysics(
-        sp.diags_array(1.0 * grounded),
-        sources * ~grounded,
-        lower,
-        upper,
-        left=R.T,
-        right=R,
-    )
+    sources = as_vector(sources, "sources")
+    ground = as_region(ground, "ground")[0]
+    B = _incidence(edges, ground, sources.size)
+    is_ground = np.isin(np.arange(sources.size), ground)
+    A = sp.diags_array(is_ground.astype(float))
+    R = B @ (sp.eye_array(sources.size) - A)
+    b = np.where(is_ground, 0, sources)
+    return DiagonalPhysics(A, b, lower, upper, left=R.T, right=R)
 
 # %% ../../nbs/01_examples/12_thermal.ipynb #01e97f04
 def _view(physics: DiagonalPhysics, m: int, theta: Array) -> Picture:
     temperature = physics.system.solve(physics.fill(theta)).z.reshape(m, m)
-    return Picture(
-        temperature,
-        np.ones((m, m)),
-        (-0.5, m - 0.5, -0.5, m - 0.5),
-        "nodes",
-        "temperature",
-    )
+    extent = (-0.5, m - 0.5, -0.5, m - 0.5)
+    return Picture(temperature, np.ones((m, m)), extent, "nodes", "temperature")
+
+
+def _edge_layout(edges: Array, m: int) -> Layout:
+    "Each edge is drawn at its midpoint, on a grid that is twice as fine."
+    rows, columns = np.divmod(edges, m)
+    index = np.full((2 * m - 1, 2 * m - 1), -1)
+    index[rows.sum(axis=1), columns.sum(axis=1)] = np.arange(len(edges))
+    return Layout(index, spacing=0.5, origin=(-0.25, -0.25), unit="nodes")
 
 
 def thermal_grid(m: int = 11) -> Problem:
-    "Choose the conductances of an m × m grid, heated at one corner and cooled at the other, to keep its middle cool."
-    nodes, side = np.arange(as_count(m, "m", 5) ** 2).reshape(m, m), (m - 1) // 4
-    edges = np.r_[
-        np.c_[nodes[:, :-1].ravel(), nodes[:, 1:].ravel()],
-        np.c_[nodes[:-1].ravel(), nodes[1:].ravel()],
-    ]
-    physics = diffusion(edges, nodes.ravel() == nodes.max(), 1.0, 10.0)
-    middle = nodes[side - 1 : 3 * side, side - 1 : 3 * side].ravel()
-    index = np.full((2 * m - 1, 2 * m - 1), -1)  # each edge is drawn at its midpoint
-    index[(edges // m).sum(axis=1), (edges % m).sum(axis=1)] = np.arange(len(edges))
-    layout = Layout(index, 0.5, (-0.25, -0.25), "nodes")
+    """Choose the conductances of an m × m grid to keep its middle cool.
+
+    One corner is heated, and the opposite one is held at zero.
+    """
+    m = as_count(m, "m", 5)
+    nodes = np.arange(m * m).reshape(m, m)
+    across = np.column_stack([nodes[:, :-1].ravel(), nodes[:, 1:].ravel()])
+    upward = np.column_stack([nodes[:-1].ravel(), nodes[1:].ravel()])
+    edges = np.vstack([across, upward])
+    sources = np.zeros(m * m)
+    sources[-1] = 1
+    physics = diffusion(edges, sources, lower=1.0, upper=10.0)
+
+    quarter = (m - 1) // 4
+    span = slice(quarter - 1, 3 * quarter)
+    middle = nodes[span, span].ravel()
     mean = Quadratic(p=np.full(middle.size, 0.5 / middle.size), where=middle)
     return Problem(
         physics,
         minimize=mean,
-        layout=layout,
+        layout=_edge_layout(edges, m),
         view=partial(_view, physics, m),
         name="thermal grid",
     )

@@ -12,14 +12,14 @@ from .. import waves
 from ..problems.scenarios import JointProblem
 
 # %% ../../nbs/01_examples/08_wavelengths.ipynb #4583116c
-def demultiplexer(worst_case: bool = True) -> JointProblem:
-    "Send 1.0 µm to one guide and 1.15 µm to another. The value is the worse transmission, or else the mean of the two."
+def _scene() -> waves.Scene:
     air, core = waves.Material(index=1.0), waves.Material(index=2.5)
     guides = [
         waves.Box(x=(-2, 0), y=(-0.1, 0.1)),
-        *(waves.Box(x=(0, 2), y=y) for y in [(0.3, 0.5), (-0.5, -0.3)]),
+        waves.Box(x=(0, 2), y=(0.3, 0.5)),
+        waves.Box(x=(0, 2), y=(-0.5, -0.3)),
     ]
-    scene = waves.Scene(
+    return waves.Scene(
         waves.Box(x=(-1.5, 1.5), y=(-1.5, 1.5)),
         wavelength=1.0,
         resolution=20,
@@ -28,14 +28,21 @@ def demultiplexer(worst_case: bool = True) -> JointProblem:
         source=waves.Port(x=-0.8),
         unit="µm",
     )
-    scenarios = [
-        replace(scene, wavelength=wavelength).problem(
-            maximize=waves.transmission(waves.Port(x=0.8, y=side)),
-            form="dense",
-            progress=False,
-        )
-        for wavelength, side in [(1.0, (0.0, 0.95)), (1.15, (-0.95, 0.0))]
-    ]
-    return JointProblem(
-        scenarios, 1.0 if worst_case else 0.5, worst_case, name="demultiplexer"
-    )
+
+
+def demultiplexer(worst_case: bool = True) -> JointProblem:
+    """Send 1.0 µm to one guide and 1.15 µm to another.
+
+    The value is the worse of the two transmissions, or else their mean.
+    """
+    outputs = {
+        1.0: waves.Port(x=0.8, y=(0.0, 0.95)),
+        1.15: waves.Port(x=0.8, y=(-0.95, 0.0)),
+    }
+    scenarios = []
+    for wavelength, port in outputs.items():
+        scene = replace(_scene(), wavelength=wavelength)
+        goal = waves.transmission(port)
+        scenarios.append(scene.problem(maximize=goal, form="dense", progress=False))
+    weights = 1.0 if worst_case else 0.5
+    return JointProblem(scenarios, weights, worst_case, name="demultiplexer")
