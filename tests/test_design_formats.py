@@ -92,9 +92,8 @@ def test_matlab_structs_and_cells():
         )
     for name in ("old.mat", "new.mat"):
         assert is_solid(name, variable="out.rho") and is_solid(f"{name}:out.rho")
-        assert is_solid(name, variable="rho") and is_solid(
-            name, variable="out.steps{2}"
-        )
+        assert is_solid(name, variable="rho")
+        assert is_solid(name, variable="out.steps{2}")
         with raises(ValueError, match=r"out.rho \(4 × 6\), out.start.*variable="):
             read(name)
         with raises(ValueError, match="no array.*'title'.*out.rho"):
@@ -281,9 +280,8 @@ def test_points_that_are_in_doubt():
     np.savetxt("shifted.txt", table, header="x(um) y(um) rho")
     np.savetxt("short.txt", points()[1:], header="x y rho")
     np.savetxt("two.txt", np.c_[points(), 0 * table[:, 2]], header="x y rho T")
-    assert is_solid("shifted.txt", origin=(0, 0)) and is_solid(
-        "two.txt", variable="rho"
-    )
+    assert is_solid("shifted.txt", origin=(0, 0))
+    assert is_solid("two.txt", variable="rho")
     for name, cause in {
         "shifted": "origin=",
         "short": "empty",
@@ -387,6 +385,32 @@ def test_a_mask_has_no_reversed_lobe_and_comes_back_unchanged(seed):
     assert all(polygon.size < 200 for polygon in polygons)
 
 
+def test_a_saved_design_is_exported_with_its_guides():
+    silicon, air = pb.waves.Material(index=2), pb.waves.Material(index=1)
+    guide = pb.waves.Box(y=(-0.13, 0.13))
+    region = pb.waves.Box(x=(-0.15, 0.15), y=(-0.1, 0.1))
+    with warnings.catch_warnings(action="ignore"):
+        problem = pb.waves.Scene(
+            pb.waves.Box(x=(-1, 1), y=(-1, 1)),
+            wavelength=1.0,
+            resolution=20,
+            structure=[(guide, silicon)],
+            design=pb.waves.DesignRegion(region, air, silicon),
+            source=pb.waves.Port(x=-0.3),
+            unit="um",
+        ).problem(pb.waves.transmission(pb.waves.Port(x=0.3)), form="sparse")
+    pb.save(pb.Design.at(problem, SOLID), "design.npz")
+    assert main("export design.npz mask.gds --guides --layer 2/1".split()) == 0
+    mask = gdstk.read_gds("mask.gds").cells[0]
+    fixed = 2 * 0.26 - 0.3 * 0.2  # the guide's edges lie between grid lines
+    assert mask.area(True) == approx({(2, 1): fixed + SOLID.sum() * 0.05**2})
+    with warns(UserWarning, match="The rest is ignored"):
+        assert np.array_equal(read("mask.gds", problem), SOLID)
+
+    pb.write_design("air.gds", SOLID, problem, values=(1, 0), guides=True)
+    assert gdstk.read_gds("air.gds").cells[0].area() == approx(4 - mask.area())
+
+
 @pytest.mark.parametrize("kind", ["symmetric", "skew-symmetric"])
 def test_both_triangles_are_refused(kind):
     for body in (
@@ -439,12 +463,19 @@ def test_huge_claims_are_refused_before_memory_is_taken():
     shapes = [key for key in arrays if key.endswith("/shape")]
     for key in shapes:
         np.savez(key.replace("/", "-"), **arrays | {key: [arrays[key][0], 10**9]})
+    sparse = {"data": [], "indices": np.zeros(0, int), "shape": [10**5, 10**5]}
+    sparse["indptr"] = np.zeros(10**5 + 1, int)
+    source = "problem/scenarios/0/physics/b"
+    del arrays[source]
+    np.savez("b.npz", **arrays, **{f"{source}/{key}": sparse[key] for key in sparse})
 
     tracemalloc.start()
     try:
         for name in ("a.h5", "a.gds", "a.bmp", "a.xlsx"):
             with raises(ValueError, match="past the limit"):
                 read(name)
+        with raises(ValueError, match="past the limit"):
+            pb.load("b.npz")
         for key in shapes:
             with raises(ValueError, match="claims the shape"):
                 pb.load(key.replace("/", "-") + ".npz")
@@ -502,4 +533,4 @@ def test_the_command_line_takes_the_same_choices(capsys):
             assert main(["compare", "bound.npz", name, *option]) == 0
         theta = pb.load("results/a-comparison.npz").design.theta
         assert np.array_equal(theta, SOLID.ravel())
-    assert "physbounds: a.mat was resampled" in capsys.readouterr().err
+    assert "physbounds: a.mat is taken to cover" in capsys.readouterr().err

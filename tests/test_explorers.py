@@ -1,4 +1,4 @@
-"""The explorers' tutorial, live in JupyterLab in Chromium: each explorer answers its controls."""
+"""The explorers' tutorial, live in JupyterLab: each explorer answers its controls."""
 
 import hashlib
 import json
@@ -34,7 +34,7 @@ SETTINGS = {
 
 @pytest.fixture(scope="module")
 def lab(browser, tmp_path_factory):
-    "The address of the tutorial in a JupyterLab of our own, which listens on the loopback address only."
+    "The tutorial's address in a JupyterLab of our own, on the loopback address only."
     home = tmp_path_factory.mktemp("jupyter")
     shutil.copy(NBS / "01_examples/14_exploring.ipynb", home / "explorers.ipynb")
     for plugin, values in SETTINGS.items():

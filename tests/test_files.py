@@ -284,9 +284,8 @@ def test_a_mask_read_back_equals_its_design(unit, given, metres):
     pb.write_design("mask.gds", solid, problem, unit=given, layer=7)
     assert gdstk.gds_units("mask.gds") == pytest.approx((1e-6, 1e-9))
     polygons = gdstk.read_gds("mask.gds", unit=metres).cells[0].polygons
-    assert {polygon.layer for polygon in polygons} == {7} and max(
-        polygon.size for polygon in polygons
-    ) < 200
+    assert {polygon.layer for polygon in polygons} == {7}
+    assert max(polygon.size for polygon in polygons) < 200
     for x, y in [(0.1, 0.2), (0.9, 0.7)]:
         points = origin + side * np.dstack(
             np.meshgrid(np.arange(50) + x, np.arange(40) + y)
@@ -364,11 +363,9 @@ def test_the_differential_form_and_every_metric():
         problem = pb.read_problem(
             "A.mtx", "rest.mat", upper=2, minimize=metric, **region
         )
-        assert (
-            problem.sense == -1
-            and sp.issparse(problem.physics.A)
-            and problem.value(1.5) == pytest.approx(value)
-        )
+        assert problem.sense == -1
+        assert sp.issparse(problem.physics.A)
+        assert problem.value(1.5) == pytest.approx(value)
     for extra, cause in [
         ({"G": G}, "both A and G"),
         ({"target": 1}, "neither"),
@@ -444,7 +441,8 @@ def test_huge_claims_allocate_nothing():
     body = zlib.compress(struct.pack("=II", 14, 4 * 10**9))
     saved(file.getvalue() + struct.pack("=II", 15, len(body)) + body, "a.mat")
     saved(
-        "%%MatrixMarket matrix coordinate real general\n9000000000 9000000000 1\n1 1 1\n",
+        "%%MatrixMarket matrix coordinate real general\n"
+        "9000000000 9000000000 1\n1 1 1\n",
         "a.mtx",
     )
     saved("%%MatrixMarket matrix array real general\n90000 90000\n1\n", "b.mtx")

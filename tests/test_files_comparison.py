@@ -66,21 +66,19 @@ def test_matrix_market_files_on_the_command_line(capsys):
     scipy.io.mmwrite("A.mtx", A)
     np.savetxt("b.txt", [1, 0, 0, 0])
     np.savetxt("where.txt", [2, 3])
-    solve = "solve A.mtx b.txt where.txt --minimize field-error --array lower=1 --array upper=3 --array target=0.1"
+    solve = "solve A.mtx b.txt where.txt --minimize field-error"
+    solve += " --array lower=1 --array upper=3 --array target=0.1"
     assert main(solve.split()) == 2 and "--index-base 1" in capsys.readouterr().err
     assert main([*solve.split(), "--index-base", "1"]) == 0
     saved = pb.load("results/A-study.npz")
     z = np.linalg.solve(A.toarray() + np.diag(saved.design.theta), [1, 0, 0, 0])
-    assert saved.verify() and saved.design.value == pytest.approx(
-        sum((z[1:3] - 0.1) ** 2)
-    )
+    assert saved.verify()
+    assert saved.design.value == pytest.approx(sum((z[1:3] - 0.1) ** 2))
 
     assert main("export results/A-study.npz theta.csv --values theta".split()) == 0
     assert np.array_equal(np.loadtxt("theta.csv"), saved.design.theta)
-    assert (
-        main("compare results/A-study.npz theta.csv".split()) == 2
-        and "--values 'theta'" in capsys.readouterr().err
-    )
+    assert main("compare results/A-study.npz theta.csv".split()) == 2
+    assert "--values 'theta'" in capsys.readouterr().err
     assert (
         main("compare results/A-study.npz theta.csv --values 1,3 --new-bound".split())
         == 0

@@ -1,4 +1,4 @@
-"""Every kind of result survives a file, and `physbounds verify` catches a file that lies."""
+"""Every kind of result survives a file, and `verify` catches a file that lies."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -10,8 +10,8 @@ import small_problems as small
 from pytest import approx, raises
 
 import physbounds_nb as pb
-from physbounds_nb.interfaces.command_line import main
 from physbounds_nb.files.saved_format import fingerprint
+from physbounds_nb.interfaces.command_line import main
 
 
 def joint():
@@ -68,16 +68,12 @@ def test_a_convex_constraint_is_saved_as_data_and_has_no_proof(tmp_path, capsys)
     )
     result.save(path := tmp_path / "convex.npz")
     loaded = pb.load(path)
-    assert (
-        loaded.problem.violation(0) > 0.1
-        and loaded.problem.violation(1) < 1e-6
-        and loaded.design.verify()
-    )
+    assert loaded.problem.violation(0) > 0.1
+    assert loaded.problem.violation(1) < 1e-6
+    assert loaded.design.verify()
     assert pb.bound(loaded.problem).value == approx(np.log(2), rel=1e-4)
-    assert (
-        main(["verify", str(path)]) == 1
-        and "this bound has none" in capsys.readouterr().out
-    )
+    assert main(["verify", str(path)]) == 1
+    assert "this bound has none" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize(
@@ -97,10 +93,8 @@ def test_verify_catches_a_changed_file(name, factor, culprit, tmp_path, capsys):
     assert main(["verify", str(path)]) == 0
     arrays = dict(np.load(path))
     np.savez(path, **{**arrays, name: factor * arrays[name]})
-    assert (
-        main(["verify", str(path)]) == 1
-        and f"{culprit:7} FAILS" in capsys.readouterr().out
-    )
+    assert main(["verify", str(path)]) == 1
+    assert f"{culprit:7} FAILS" in capsys.readouterr().out
 
 
 def test_a_file_with_any_part_missing_or_cut_short_never_crashes(tmp_path):

@@ -1,4 +1,4 @@
-"""Sweeps that are killed, interrupted, edited or robbed of a worker still give the right table."""
+"""Sweeps that are killed, edited or robbed of a worker still give the right table."""
 
 import csv
 import importlib
@@ -60,11 +60,9 @@ def test_the_table_is_that_of_separate_studies(undisturbed, tmp_path):
         study.bound.value,
         study.design.value,
     )
-    assert (
-        undisturbed.complete
-        and undisturbed["certified"].all()
-        and len(set(undisturbed["bound"])) == 4
-    )
+    assert undisturbed.complete
+    assert undisturbed["certified"].all()
+    assert len(set(undisturbed["bound"])) == 4
     undisturbed.to_csv(tmp_path / "table.csv")
     rows = list(csv.DictReader((tmp_path / "table.csv").read_text().splitlines()))
     assert [float(row["bound"]) for row in rows] == undisturbed["bound"].tolist()
@@ -82,8 +80,14 @@ import cloudpickle
 import physbounds_nb as pb
 
 make, grid, options = cloudpickle.loads(pathlib.Path("make").read_bytes())
-hang = lambda strength: (pathlib.Path("halfway").touch(), time.sleep(600)) if strength == 1.5 else None
-result = pb.sweep(lambda strength: hang(strength) or make(strength), grid, "points", workers=1, **options)
+
+def hanging(strength):
+    if strength == 1.5:
+        pathlib.Path("halfway").touch()
+        time.sleep(600)
+    return make(strength)
+
+result = pb.sweep(hanging, grid, "points", workers=1, **options)
 print(*result["status"])
 """
 
@@ -115,11 +119,13 @@ def test_a_sweep_stopped_half_way_resumes(undisturbed, tmp_path, stop):
             return False
 
     until(lambda: not any(map(alive, children)))
-    assert children and printed.split() == (
+    assert children
+    assert printed.split() == (
         [] if stop == "kill" else ["done", "done", "unfinished", "unfinished"]
     )
     again = pb.sweep(make, GRID, tmp_path / "points", workers=0, **QUIET)
-    assert again.points == undisturbed.points and resumed(again) == [
+    assert again.points == undisturbed.points
+    assert resumed(again) == [
         True,
         True,
         False,
@@ -186,11 +192,11 @@ def test_a_failed_point_is_tried_again(undisturbed, tmp_path):
             executor=executor,
             **QUIET,
         )
-    assert result["status"].tolist() == ["done", "failed", "done", "done"] and np.isnan(
-        result["bound"][1]
-    )
+    assert result["status"].tolist() == ["done", "failed", "done", "done"]
+    assert np.isnan(result["bound"][1])
     again = pb.sweep(make, GRID, tmp_path, workers=0, **QUIET)
-    assert again.points == undisturbed.points and resumed(again) == [
+    assert again.points == undisturbed.points
+    assert resumed(again) == [
         True,
         False,
         True,
@@ -228,9 +234,8 @@ def test_nothing_is_resumed_from_another_question(tmp_path):
         {"point_time_limit": 1e3},
     ]
     settings += [{"start": np.full(3, 0.2)}, {"start": np.full(3, 0.3)}]
-    assert not any(map(run, changes)) and not any(
-        run(**options) for options in settings
-    )
+    assert not any(map(run, changes))
+    assert not any(run(**options) for options in settings)
 
 
 def test_damaged_and_misplaced_files_are_solved_again(undisturbed, tmp_path):
@@ -241,7 +246,8 @@ def test_damaged_and_misplaced_files_are_solved_again(undisturbed, tmp_path):
     files[0].write_bytes(files[0].read_bytes()[:-100])
     files[1].write_bytes(files[2].read_bytes())
     again = pb.sweep(make, GRID, tmp_path, workers=0, **QUIET)
-    assert again.points == undisturbed.points and resumed(again) == [
+    assert again.points == undisturbed.points
+    assert resumed(again) == [
         False,
         False,
         True,
@@ -270,13 +276,13 @@ def test_time_limits():
 
 def test_a_sweep_of_a_constraint_reaches_infeasibility():
     problem = make(0.5)
-    limited = lambda level: replace(
-        problem, constraints=[problem.metric.denominator >= level]
-    )  # noqa: E731
+
+    def limited(level):
+        return replace(problem, constraints=[problem.metric.denominator >= level])
+
     result = pb.sweep(limited, [{"level": 0.1}, {"level": 1e3}], workers=0, **QUIET)
-    assert result["status"].tolist() == ["done", "infeasible"] and result[
-        "feasible"
-    ].tolist() == [True, False]
+    assert result["status"].tolist() == ["done", "infeasible"]
+    assert result["feasible"].tolist() == [True, False]
     assert "none found" in repr(result) and result.study(1).bound.verify()
     assert "proved infeasible" in result.plot().axes[0].get_legend_handles_labels()[1]
 

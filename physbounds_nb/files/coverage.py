@@ -10,8 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from .archive import extra
-from .gds import physical_unit
+from .gds import load_gdstk, physical_unit
 from .gds_reading import database_step, read_polygons
 from .grids import corner_of, extent_text
 from ..numerics.inputs import Array
@@ -60,9 +59,7 @@ _STRIP = 8  # rows
 
 def coverage(polygons: list[Array], rows: int, columns: int) -> Array:
     "The share of each cell [row, column] that lies in any of the polygons."
-    with extra("gds", "Reading GDSII"):
-        import gdstk
-
+    gdstk = load_gdstk()
     lows = np.array([points.min(axis=0) for points in polygons])
     highs = np.array([points.max(axis=0) for points in polygons])
     shares = np.zeros((rows, columns))

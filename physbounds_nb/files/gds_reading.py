@@ -17,8 +17,8 @@ from typing import Any
 
 import numpy as np
 
-from .archive import check_unpacked, extra, reading
-from .gds import Layer, as_layer
+from .archive import check_unpacked, reading
+from .gds import Layer, as_layer, load_gdstk
 
 # %% ../../nbs/10_files/06_gds_reading.ipynb #be3ca1c6
 # For each type of record: its letter, and the length of its content if that is fixed.
@@ -79,9 +79,7 @@ def _records(data: bytes) -> Iterator[tuple[str, bytes]]:
 
 def _library(data: bytes, name: str) -> Any:
     "The file's cells, with lengths in metres."
-    with extra("gds", "Reading GDSII"):
-        import gdstk
-
+    gdstk = load_gdstk()
     with reading(name, "GDSII"), tempfile.TemporaryDirectory() as folder:
         letters, records = zip(*_records(data))
         if not _GRAMMAR.fullmatch("".join(letters)):

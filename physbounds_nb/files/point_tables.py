@@ -129,7 +129,7 @@ def _is_bare_points(table: Array) -> bool:
 # %% ../../nbs/10_files/02_point_tables.ipynb #7c2067bc
 def with_points(file: ArrayFile, is_design: Callable[[Variable], bool]) -> ArrayFile:
     "A file of tables, with those that list points turned into their values."
-    arrays = {}
+    arrays: dict[str, Variable] = {}
     for key, variable in file.arrays.items():
         columns = {}
         if variable.shape and not variable.placed:

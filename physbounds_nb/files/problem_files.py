@@ -6,6 +6,7 @@
 __all__ = ['METRICS', 'read_problem']
 
 # %% ../../nbs/10_files/07_problem_files.ipynb #17ecc145
+import math
 import os
 from collections.abc import Callable
 from functools import cache, partial
@@ -14,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from .archive import PathLike
+from .archive import PathLike, check_unpacked
 from .array_files import read_arrays, split_name
 from .variables import ArrayFile, dotted
 from ..numerics.inputs import Array, as_vector, dense, require_memory
@@ -55,6 +56,7 @@ METRICS: dict[str, tuple[Callable[..., Metric], str, str]] = {
     "quadratic": (_quadratic, "", "P p r where"),
     "ratio": (_ratio, "", "P p r Q q s where"),
 }
+_REGIONS = ["where", "spot", "plane"]
 _NAMES = "G A b lower upper left right c where spot plane target P p r Q q s".split()
 
 # %% ../../nbs/10_files/07_problem_files.ipynb #8ee5f2b7
@@ -164,6 +166,7 @@ def _gather(
     }
 
 # %% ../../nbs/10_files/07_problem_files.ipynb #22561e8e
+_MAY_STAY_SPARSE = {"A", "left", "right", "P", "Q"}
 _BYTES_PER_ENTRY = 48  # of a dense G: complex, with two copies while it is checked
 
 
@@ -179,7 +182,11 @@ def _take(
             f"{missing[0]}='its_name' or {missing[0]}='file.mat:its_name'."
         )
     names = [*needed.split(), *optional.split()]
-    return {name: found[name].read() for name in names if name in found}
+    arrays = {name: found[name].read() for name in names if name in found}
+    for name in arrays.keys() - _MAY_STAY_SPARSE:
+        if sp.issparse(arrays[name]):
+            check_unpacked(8 * math.prod(arrays[name].shape), f"The array {name}")
+    return arrays
 
 
 def _physics(found: dict[str, _Found]) -> tuple[Physics, list[str]]:
@@ -303,9 +310,7 @@ def read_problem(
             f"{unused[0]} was given, but neither this physics nor {metric} uses it."
         )
 
-    regions = {
-        name: found[name] for name in ("where", "spot", "plane") if name in parts
-    }
+    regions = {name: found[name] for name in _REGIONS if name in parts}
     parts |= _regions(regions, physics.size, index_base)
     if "target" in parts:
         parts["target"] = dense(parts["target"]).squeeze()

@@ -39,7 +39,7 @@ def flatten(tree: Any, path: str = "") -> dict[str, Array]:
         tree = dict(enumerate(tree))
     if not isinstance(tree, dict):
         return {path.removeprefix("/"): np.asarray(tree)}
-    arrays = {}
+    arrays: dict[str, Array] = {}
     for key, branch in tree.items():
         arrays |= flatten(branch, f"{path}/{key}")
     return arrays

@@ -7,12 +7,13 @@ __all__ = ['FORMAT', 'VERSION', 'fingerprint', 'write_saved', 'read_saved']
 
 # %% ../../nbs/10_files/09_saved_format.ipynb #4a8668ea
 import hashlib
+import math
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
-import scipy.sparse as sp
 
 from physbounds_nb.files.archive import (
     PathLike,
@@ -21,6 +22,7 @@ from physbounds_nb.files.archive import (
     read_npz,
 )
 from .records import Tree, flatten, from_tree, to_tree, unflatten
+from ..numerics.inputs import Array
 from ..problems.cones import ConicSet, conic_set
 from ..problems.layout import Layout
 from physbounds_nb.problems.metrics import (
@@ -95,9 +97,6 @@ def _scenario_tree(problem: Problem) -> Tree:
 def _scenario(tree: Tree) -> Problem:
     arguments = dict(tree["physics"])
     kind = _PHYSICS[arguments.pop("kind")]
-    if sp.issparse(arguments.get("G")):  # it is about to become dense
-        rows, columns = arguments["G"].shape
-        check_unpacked(rows * columns * arguments["G"].dtype.itemsize, "its G")
     settings: Tree = {_OBJECTIVES[tree["sense"]]: _metric(tree["metric"])}
     if "layout" in tree:
         settings["layout"] = from_tree(Layout, tree["layout"], "layout")
@@ -162,12 +161,22 @@ def _check_header(name: Any, version: Any, path: PathLike) -> None:
         )
 
 
+_STAYS_SPARSE = re.compile(r".*/(A|left|right|P|factor|readout/\d+)/shape")
+
+
+def _check_dense_sizes(arrays: dict[str, Array]) -> None:
+    for name, array in arrays.items():
+        if name.endswith("/shape") and not _STAYS_SPARSE.fullmatch(name):
+            check_unpacked(8 * math.prod(map(int, array)), name.removesuffix("/shape"))
+
+
 @contextmanager
 def read_saved(path: PathLike) -> Iterator[tuple[AnyProblem, Tree]]:
     "A file's problem and its results' trees. An error in the block means damage."
     arrays = read_npz(path)
     _check_header(arrays.pop("format", None), arrays.pop("version", None), path)
     try:
+        _check_dense_sizes(arrays)
         tree = unflatten(arrays)
         yield _problem(tree.pop("problem")), tree
     except KeyError as error:

@@ -17,6 +17,7 @@ from typing import IO, Any
 
 from .archive import check_unpacked, extra, reading
 from .point_tables import table_variable
+from .text_cells import plain
 from .text_tables import NoTable, find_table
 from .variables import Variable
 from ..numerics.inputs import Array
@@ -37,7 +38,8 @@ def _sheet_text(sheet: Any, name: str) -> str:
         rows.append([_cell_text(value) for value in values])
         width = max(width, len(values))
         check_unpacked(_BYTES_PER_CELL * width * len(rows), name)
-    return "\n".join("\t".join(row + [""] * (width - len(row))) for row in rows)
+    lines = ["\t".join(row + [""] * (width - len(row))) for row in rows]
+    return plain("\n".join(lines))
 
 
 def _sheets(source: Path | IO[bytes], name: str) -> dict[str, str]:

@@ -137,7 +137,7 @@ def _averaged(image: Array, edges: Edges, grid: Layout, how: Reading) -> Array:
         image[used], how.values, how.problem, how.name, in_order=False
     )
     how.notes.append(
-        f"{how.name} was resampled by area, from its {_shape_text(image.shape)} cells "
+        f"It was resampled by area, from its {_shape_text(image.shape)} cells "
         f"to the design region's {_shape_text(grid.index.shape)}."
     )
     return mean_fill(along_axes(weights, fills), grid, how)
@@ -210,6 +210,7 @@ def _from_array(array: Array, how: Reading) -> Array:
     if found:
         image, grid, seems_to = found
         if how.resample or (seems_to and how.resample is None):
+            how.notes.append(f"{how.name} is taken to cover the design region exactly.")
             edges = even_edges(image.shape, grid.index.shape)
             return _averaged(_lowest_first(image, how), edges, grid, how)
     raise _wrong_shape(array, how)
