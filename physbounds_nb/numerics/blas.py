@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['EPS', 'LONGEST_STEP', 'product', 'add', 'inner', 'cholesky', 'hermitian_part', 'hermitian_product', 'mirror', 'gram',
-           'times_triangle', 'inverse_factor', 'upper_gram', 'largest_step']
+           'times_triangle', 'triangle_times', 'inverse_factor', 'upper_gram', 'largest_step']
 
 # %% ../../nbs/14_numerics/03_blas.ipynb #f0081265
 import numpy as np
@@ -103,10 +103,20 @@ def gram(A: Array) -> Array:
     return mirror(sla.get_blas_funcs(name, (A,))(1, A, lower=1))
 
 
-def times_triangle(A: Array, C: Array, lower: bool, adjoint: bool = False) -> Array:
-    "A C or A C*, where C is lower or upper triangular."
+def times_triangle(
+    A: Array, C: Array, lower: bool, adjoint: bool = False, scale: float = 1.0
+) -> Array:
+    "scale * A C or scale * A C*, where C is lower or upper triangular."
     trmm = sla.get_blas_funcs("trmm", (C, A))
-    return trmm(1, C, A, side=1, lower=lower, trans_a=_ADJOINT if adjoint else _AS_IS)
+    return trmm(
+        scale, C, A, side=1, lower=lower, trans_a=_ADJOINT if adjoint else _AS_IS
+    )
+
+
+def triangle_times(L: Array, A: Array, adjoint: bool = False) -> Array:
+    "L A or L* A, where L is lower triangular."
+    trmm = sla.get_blas_funcs("trmm", (L, A))
+    return trmm(1, L, A, lower=1, trans_a=_ADJOINT if adjoint else _AS_IS)
 
 
 def inverse_factor(L: Array) -> Array:

@@ -20,6 +20,8 @@ from physbounds_nb.numerics.inputs import (
     is_identity,
     require_memory,
 )
+from ..numerics.multifrontal import is_symmetric
+from ..numerics.residuals import accurate_residual
 from ..numerics.solves import Factorization, SingularError, factorize
 from ..numerics.underflow import TINY, largest, row_norms, underflow_error
 from .system import System
@@ -64,7 +66,7 @@ def _most_terms(M: Matrix) -> int:
         return M.shape[1]
     return int(np.diff(sp.csr_array(M).indptr).max(initial=0))
 
-# %% ../../nbs/02_problems/03_reduction.ipynb #5807454d
+# %% ../../nbs/02_problems/03_reduction.ipynb #61492783
 _SPARE_OPERATIONS = 4  # the sums and scalings that go with a product
 _ONE_DIGIT = 2.0  # the true norm of an adjoint solution, over the computed one
 
@@ -90,28 +92,63 @@ class _Background:
         residual += self.lost * largest(sizes, 1.0)
         return row_norms(residual.T / self.weights) + TINY
 
+    def solve(self, B: Array, refine: bool) -> tuple[Array, Array]:
+        "X, and its `residual_norms`. To `refine` is to correct X where that helps."
+        X = self.factors.solve(B)
+        norms = self.residual_norms(X, B)
+        if not refine:
+            return X, norms
+        residual, error = accurate_residual(self.A, X, B)
+        correction = self.factors.solve(residual)
+        error += self.lost * largest(X, 1.0)
+        new_norms = self.residual_norms(correction, residual)
+        new_norms += row_norms(error.T / self.weights)
+        better = new_norms < norms
+        return np.where(better, X + correction, X), np.where(better, new_norms, norms)
+
+    def sensitivities_from(self, adjoint: Array) -> Array:
+        "A bound on the norm of each row of O A⁻¹, given them as columns."
+        return _ONE_DIGIT * row_norms(adjoint.T * self.weights) + self.lost_in_solve
+
     def sensitivities(self, O: Matrix) -> Array:
         "A bound on the norm of each row of O A⁻¹, in the scaled equations."
         adjoint = self.factors.solve(dense(O.conj().T), adjoint=True)
-        return _ONE_DIGIT * row_norms(adjoint.T * self.weights) + self.lost_in_solve
+        return self.sensitivities_from(adjoint)
+
+# %% ../../nbs/02_problems/03_reduction.ipynb #2726b25a
+def _reciprocal_factors(A: Matrix, L: Matrix, R: Matrix) -> Array | None:
+    "The sizes of the multiples c, or None if the physics is not reciprocal."
+    if not (sp.issparse(A) and sp.issparse(L) and is_symmetric(A)):
+        return None
+    columns, rows = sp.csr_array(L.T), sp.csr_array(R)
+    if (columns.indptr != rows.indptr).any() or np.diff(rows.indptr).min() == 0:
+        return None
+    firsts = rows.indptr[:-1]
+    c = columns.data[firsts] / rows.data[firsts]
+    if not c.all() or (sp.diags_array(c) @ rows != columns).nnz:
+        return None
+    return abs(c)
 
 # %% ../../nbs/02_problems/03_reduction.ipynb #079abf01
 def _output_errors(
-    sizes: System, F: Matrix, shift: float, state_norms: Array
+    sizes: System, F: Matrix, shift: float, state_norms: Array, X: Array | None
 ) -> list[tuple[Array, Array]]:
-    "Pairs of vectors that bound the error of forming O X + E, given the norms of X."
+    "Pairs of factors that bound the error of forming O X + E. X itself is optional."
     n = sizes.groups.size
     O, E = _outputs(sizes, abs(F), shift)
     rounding = EPS * (_most_terms(F) + _most_terms(O) + _SPARE_OPERATIONS)
     lost = underflow_error(F, largest(sizes.R, sizes.r))
-    of_product = rounding * row_norms(O) + lost
+    of_product = [(rounding * row_norms(O) + lost, state_norms)]
+    if X is not None:
+        by_entry = (rounding * (O @ abs(X)), np.eye(n + 1))
+        of_product = [by_entry, (np.full(O.shape[0], lost), state_norms)]
     of_offset = rounding * np.pad(sizes.r, (0, len(E)))
     last_column = np.eye(1, n + 1, n).ravel()
     peaks = E.max(axis=0, initial=0)
     shares = (E / np.where(peaks > 0, peaks, 1)).max(axis=1)
     of_constants = np.pad(rounding * shares + TINY, (n, 0))
     return [
-        (of_product, state_norms),
+        *of_product,
         (of_offset, last_column),
         (of_constants, peaks),
         (np.full(O.shape[0], lost), np.ones(n + 1)),
@@ -155,20 +192,27 @@ def _reduce_at(
     out[n:] = E
     state_norms = np.zeros(n + 1)
     residuals = np.zeros(n + 1)
-    for part in _batches(n + 1, b.size):
+    sensitivities = np.zeros(len(out))
+    batches = _batches(n + 1, b.size)
+    refine = len(batches) == 1 and sp.issparse(A) and not shift
+    multiples = _reciprocal_factors(A, L, system.R) if background else None
+    for part in batches:
         X = B = _sources(L, b, part)
         if background:
-            X = background.factors.solve(B)
-            residuals[part] = background.residual_norms(X, B)
+            X, residuals[part] = background.solve(B, refine)
+            if multiples is not None:
+                c = multiples[part]
+                found = background.sensitivities_from(X[:, : c.size]) / c
+                sensitivities[:n][part] = found
         out[:, part] += O @ X
         state_norms[part] = row_norms(X.T)
         step()
 
-    errors = _output_errors(sizes, rows, shift, state_norms)
+    errors = _output_errors(sizes, rows, shift, state_norms, X if refine else None)
     if background:
-        sensitivities = np.zeros(len(out))
-        for part in _batches(len(out), b.size):
-            sensitivities[part] = background.sensitivities(O[part])
+        known = 0 if multiples is None else n
+        for part in _batches(len(out) - known, b.size):
+            sensitivities[known:][part] = background.sensitivities(O[known:][part])
             step()
         errors.append((sensitivities, residuals))
     return Reduction(

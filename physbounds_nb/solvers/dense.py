@@ -39,7 +39,7 @@ class _Job:
     tol: float
     sense: int
     make_program: Callable[[Relaxation], Program]
-    closest: float = np.inf
+    closest: float = np.inf  # the least distance, as a share of the value
     has_grown: bool = False  # whether any run has had to move outward
 
     def aside(self, tol: float, quiet: bool) -> "_Job":
@@ -51,10 +51,10 @@ class _Job:
 
     def note_estimate(self, reading: Reading) -> None:
         "Take the reading's primal value as the estimate, if it is the closest yet."
-        if reading.distance < self.closest:
-            self.closest = reading.distance
-            scale = max(abs(reading.t), self.tol * reading.typical)
-            if reading.distance < _TELLING * scale:
+        share = reading.distance / max(abs(reading.t), self.tol * reading.typical)
+        if share < self.closest:
+            self.closest = share
+            if share < _TELLING:
                 self.outcome.estimate = reading.primal
 
     def report(self, reading: Reading) -> None:

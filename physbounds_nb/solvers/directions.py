@@ -16,12 +16,15 @@ from ..numerics.blas import LONGEST_STEP
 from physbounds_nb.numerics.block_diagonal import (
     add,
     cholesky,
+    hermitian_part,
     hermitian_product,
     in_single,
     inner,
     inverse_factor,
     largest_step,
     product,
+    times_triangle,
+    triangle_times,
     upper_gram,
 )
 from ..numerics.inputs import Array, Matrix
@@ -140,7 +143,7 @@ class Direction(NamedTuple):
     S: list[Array]
     y: Array
     Z: Matrix
-    Z_times_W: Matrix
+    Z_times_F: Matrix  # ΔZ F, where W = F F*
     level: float  # the new level, not its change
     primal_room: float
     dual_room: float
@@ -159,9 +162,9 @@ class NewtonSystem:
     def __init__(self, program: Program, point: Point) -> None:
         self.program = program
         self.point = point
-        W_factor = inverse_factor(point.Z_factor)
-        self.W = upper_gram(W_factor)
-        M = program.newton_matrix(point.X, point.X_factor, self.W, W_factor)
+        self.F = inverse_factor(point.Z_factor)
+        self.W = upper_gram(self.F)
+        M = program.newton_matrix(point.X, point.X_factor, self.W, self.F)
         self.right = _residual_term(program, point, self.W, M)
         self.right[-1] -= 1
         self.blocks = [cone.matrices(point.y) for cone in program.cones]
@@ -180,6 +183,11 @@ class NewtonSystem:
         trsv = sla.get_blas_funcs("trsv", (self.factor,))
         halfway = trsv(self.factor, right, lower=1)
         return trsv(self.factor, halfway, lower=1, trans=1).astype(float)
+
+    def _finish(self, A: Matrix, scale: float) -> Matrix:
+        "The Hermitian part of scale * A F*."
+        AF = times_triangle(A, self.F, lower=False, adjoint=True, scale=scale)
+        return hermitian_part(AF)
 
     def _dual_change(self, target: Target | None) -> tuple[Array, float]:
         "Δy, and the new level."
@@ -202,8 +210,10 @@ class NewtonSystem:
         dZ = program.combination(dy)
         if point.R is not None:
             add(dZ, -1, point.R)
-        dZW = product(dZ, self.W)
-        dX = add(hermitian_product(point.X, dZW, scale=-1), -1, point.X)
+        dZF = times_triangle(dZ, self.F, lower=False)
+        C = point.X_factor
+        XdZF = triangle_times(C, triangle_times(C, dZF, adjoint=True))
+        dX = add(self._finish(XdZF, -1), -1, point.X)
         changes = [cone.matrices(dy) for cone in program.cones]
         pulls = map(_hermitian_products, point.S, changes, self.inverses)
         dS = [-S - pull for S, pull in zip(point.S, pulls)]
@@ -218,7 +228,7 @@ class NewtonSystem:
             S=dS,
             y=dy,
             Z=dZ,
-            Z_times_W=dZW,
+            Z_times_F=dZF,
             level=level,
             primal_room=min(primal),
             dual_room=min(dual),
@@ -226,7 +236,7 @@ class NewtonSystem:
 
     def target(self, mu: float, last: Direction, weight: float) -> Target:
         "μ W, less `weight` times the term ΔX ΔZ W that the `last` direction dropped."
-        T = add(hermitian_product(last.X, last.Z_times_W, scale=-weight), mu, self.W)
+        T = add(self._finish(product(last.X, last.Z_times_F), -weight), mu, self.W)
         S = []
         for cone, dS, inverse in zip(self.program.cones, last.S, self.inverses):
             dropped = _hermitian_products(dS, cone.matrices(last.y), inverse)

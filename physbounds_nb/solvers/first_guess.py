@@ -94,6 +94,9 @@ def _level(P: Array, Q: Array, mu: float, far: float) -> float:
 
 # %% ../../nbs/05_solvers/02_first_guess.ipynb #232c9f64
 _LEAST_DISTANCE = 0.1  # the distance is taken to be this at least, in typical values
+_RATIO_GAP = 0.1  # the least gap for a ratio, as a share of the distance
+_PLAIN_GAP = 5.0  # and for a plain quadratic, whose multipliers are larger
+_RANK = 1e-12  # a smaller share of the trace of Q is rounding
 _RUNG = 2.0  # μ falls by this factor at a time
 _SHRINK = 0.3  # the factor on Z, if μ can fall no further
 
@@ -110,16 +113,21 @@ def _tilt(P: Array, Q: Array, typical: float, order: int) -> _Tilt:
     "P and Q are whitened, and `typical` is the size of their ratio."
     level = partial(_level, P, Q, far=_FAR * typical)
     plain = P.trace().real / Q.trace().real
+    is_ratio = np.count_nonzero(sla.eigvalsh(Q) > _RANK * Q.trace().real) > 1
+    least_gap = _RATIO_GAP if is_ratio else _PLAIN_GAP
     mu = _RUNG * typical * Q.trace().real  # more than any eigenvalue of P
     t = level(mu)
     next_t = level(mu / _RUNG)
-    while order * mu / _RUNG > max(abs(t - plain), _LEAST_DISTANCE * typical):
+    while True:
+        distance = max(abs(t - plain), _LEAST_DISTANCE * typical)
+        next_gap = order * mu / _RUNG
+        if next_gap < max(next_t - t, least_gap * distance):
+            return _Tilt(mu, t, shrink=1.0)
         spare_t = level(mu / _RUNG**2)
         if spare_t == np.inf:
             return _Tilt(mu, t, _SHRINK)
         mu /= _RUNG
         t, next_t = next_t, spare_t
-    return _Tilt(mu, t, shrink=1.0)
 
 # %% ../../nbs/05_solvers/02_first_guess.ipynb #91fcd51c
 _WIDTH = 3.0  # tr(Q X) for the cloud before it is tilted

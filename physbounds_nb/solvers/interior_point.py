@@ -66,6 +66,7 @@ _CENTRING_POWER = 2  # σ is this power of the share of the gap that the predict
 _LEAST_SHARE = 0.03  # a predictor that promises more than this is not believed
 _INFEASIBLE_SIGMA = 0.15  # the least σ while R is left
 _OVERWEIGHT = 1.2  # the extra weight on ΔX ΔZ after a predictor of no length
+_SHORT = 0.5  # below this length the weight falls in proportion, toward none
 _PREDICTOR_ACCURACY = 0.1  # of the room: the predictor's is only a guide
 _CORRECTOR_ACCURACY = 0.02
 
@@ -90,7 +91,8 @@ def _corrected_direction(program: Program, point: Point, gap: float) -> Directio
     if point.R is not None:
         sigma = max(sigma, _INFEASIBLE_SIGMA)
     order = program.size + sum(S.shape[0] * S.shape[1] for S in point.S)
-    weight = 1 + _OVERWEIGHT * (1 - min(primal, dual))
+    length = min(primal, dual)
+    weight = (1 + _OVERWEIGHT * (1 - length)) * min(length / _SHORT, 1)
     target = system.target(sigma * gap / order, predictor, weight)
     del predictor  # it holds three large matrices
     return system.direction(target, _CORRECTOR_ACCURACY)
@@ -155,7 +157,8 @@ def _drop_residual(point: Point) -> Point:
 
 # %% ../../nbs/05_solvers/03_interior_point.ipynb #313a17e7
 _LEAST_SIZE = 100  # smaller matrices are not worth converting
-_MOST_CANCELLATION = 500  # steps were seen to falter from about 2,000
+_MOST_CANCELLATION = 3e4  # leaves two or three of single precision's seven digits
+_FALTERING = 0.05  # less room than this may be the fault of single precision
 
 
 def _single_will_do(program: Program, point: Point) -> bool:
@@ -171,7 +174,8 @@ def step(program: Program, point: Point) -> Point:
     if _single_will_do(program, point):
         with suppress(Breakdown), np.errstate(all="ignore"):
             d = _corrected_direction(program.in_single, point.in_single(), gap)
-            return _drop_residual(_move(program, point, d))
+            if min(d.primal_room, d.dual_room) > _FALTERING:
+                return _drop_residual(_move(program, point, d))
         point = replace(point, delicate=True)
     d = _corrected_direction(program, point, gap)
     return _drop_residual(_move(program, point, d))

@@ -14,7 +14,12 @@ from ..numerics.blas import cholesky, product
 from ..numerics.block_diagonal import blocks_of, diagonal, scaled
 from ..numerics.inputs import Array, Matrix, dense
 from ..numerics.progress import Monitor
-from ..proofs.certificates import assembly_margin, check, factor_margin
+from physbounds_nb.proofs.certificates import (
+    assembly_margin,
+    check,
+    factor_margin,
+    sharp_weights,
+)
 from ..proofs.relaxation import Relaxation
 from .best_proof import Outcome
 from .directions import Point
@@ -29,11 +34,12 @@ _HEADROOM = 1.5  # a margin that is kept has this much more, so that it lasts
 def _margin(relaxation: Relaxation, program: Program, point: Point) -> Array:
     "The margin that the check would ask of this point, in the program's units."
     Z = program.whole(point.Z)
-    p = Z.diagonal().real ** -0.5
-    assembly = assembly_margin(relaxation, *program.proof(point.y), p * program.units)
     L = point.Z_factor if Z is point.Z else cholesky(Z)
-    factoring = 0 if L is None else factor_margin(L, p)
-    needed = assembly / program.Z_units + factoring
+    if L is None:  # the blocks were definite by less than the rounding in joining them
+        return 2 * program.margin
+    p = sharp_weights(Z, L)
+    assembly = assembly_margin(relaxation, *program.proof(point.y), p * program.units)
+    needed = assembly / program.Z_units + factor_margin(L, p)
     return _SAFETY * _SPARE * program.diagonal_cover(needed)
 
 
