@@ -237,6 +237,7 @@ def bounds_of(converted, tmp_path):
         pb.JointProblem([converted, converted], worst_case=True),
     ):
         yield pb.bound(problem)
+    yield pb.bound(converted, solver="clusters")
 
 
 def test_a_bound_in_the_greens_form_covers_the_original(tmp_path):

@@ -150,7 +150,7 @@ def _explain(fence: _Fence, status: str, separate: float, sense: int) -> str:
     words = f"The scenarios' separate bounds add up to {sense * separate:.6g}."
     if status == "optimal" or fence.floor == -np.inf:
         return words
-    return f"{words} More solves could not take this past {sense * fence.floor:.6g}."
+    return f"{words} More solves would reach {sense * fence.floor:.6g} at best."
 
 
 def bound_sum(
