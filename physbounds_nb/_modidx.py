@@ -2400,6 +2400,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                                         'physbounds_nb/solvers/conservation.py'),
                                                     'physbounds_nb.solvers.conservation._negative_direction': ( '05_solvers/conservation.html#_negative_direction',
                                                                                                                 'physbounds_nb/solvers/conservation.py'),
+                                                    'physbounds_nb.solvers.conservation._reciprocal_sizes': ( '05_solvers/conservation.html#_reciprocal_sizes',
+                                                                                                              'physbounds_nb/solvers/conservation.py'),
                                                     'physbounds_nb.solvers.conservation._row_traces': ( '05_solvers/conservation.html#_row_traces',
                                                                                                         'physbounds_nb/solvers/conservation.py'),
                                                     'physbounds_nb.solvers.conservation._turn': ( '05_solvers/conservation.html#_turn',

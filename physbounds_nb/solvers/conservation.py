@@ -60,6 +60,7 @@ def _is_complex(system: System) -> bool:
 
 # %% ../../nbs/05_solvers/09_conservation.ipynb #43bd7eaa
 _ARC_STEPS = 40  # each about halves the range of angles that is left
+_RECIPROCAL = 1e-8  # a relative asymmetry below this is taken for rounding
 
 
 def _hermitian(H: Array) -> Array:
@@ -75,6 +76,19 @@ def _negative_direction(M: Array) -> Array | None:
         return np.ones(1)
     head = sla.cho_solve((L[: k - 1, : k - 1], True), M[: k - 1, k - 1])
     return np.append(-head, 1)
+
+
+def _reciprocal_sizes(H: Array) -> Array:
+    "|χ|, up to a factor, if that makes diag(|χ|) |H| symmetric. Otherwise ones."
+    B = abs(H)
+    outward = B[0] @ B  # by two steps, since symmetry can make one step vanish
+    inward = B @ B[:, 0]
+    if outward.all() and inward.all():
+        sizes = outward / inward
+        scaled = sizes[:, None] * B
+        if abs(scaled - scaled.T).max() <= _RECIPROCAL * scaled.max():
+            return sizes
+    return np.ones(len(H))
 
 
 def _turn(H: Array) -> complex:
@@ -126,7 +140,9 @@ def conservation(forms: Forms) -> Conservation:
             balance[equations] = -sign
         else:
             w, d = (M.value[own][:, own] for M in (fields.w, fields.d))
-            weights[own] = _turn(-(w.conj().T @ dense(d)).astype(complex))
+            H = -(w.conj().T @ dense(d)).astype(complex)
+            sizes = _reciprocal_sizes(H)
+            weights[own] = sizes * _turn(sizes[:, None] * H)
         unit = abs(weights[own]).max()
         weights[own] /= unit
         balance[equations] /= unit
