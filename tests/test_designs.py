@@ -12,20 +12,23 @@ import scipy.sparse as sp
 
 import physbounds_nb as pb
 from physbounds_nb.designs import ConvexDesign, FieldObjective, extremal, feature_sizes
-from physbounds_nb.designs.fabrication import Brush, fill_index, repaint
+from physbounds_nb.designs.brushes import Brush, repaint
+from physbounds_nb.designs.fabrication import fill_index
+from physbounds_nb.designs.restrictions import descent
 from physbounds_nb.designs.signs import _model, _signs
 from physbounds_nb.numerics.progress import Monitor
 
 QUICK = {
     "gradient": {"starts": 3},
     "filtered": {"starts": 1, "steps": 30},
+    "shape": {"starts": 1, "steps": 18},
     "sign_flip": {},
     "exhaustive": {},
     "adjoint": {"steps": 40},
-    "alternating": {"steps": 25},
-    "admm": {"steps": 25},
+    "alternating": {"starts": 1, "steps": 25},
+    "admm": {"starts": 1, "steps": 25},
 }
-JOINT = ["gradient", "filtered", "adjoint", "alternating", "admm"]
+JOINT = ["gradient", "filtered", "shape", "adjoint", "alternating", "admm"]
 
 
 def run(problem, method="gradient", **options):
@@ -139,11 +142,12 @@ def test_active_constraints_are_met_strictly_and_at_the_optimum(seed):
             assert case.violation(found.theta) == 0 and found.value == pytest.approx(
                 best.value, rel=2e-3
             )
+    for method in ("alternating", "admm"):
+        found = run(replace(problem, constraints=[size <= level]), method, steps=100)
+        assert found.feasible and found.value == pytest.approx(best.value, rel=0.02)
 
 
-@pytest.mark.parametrize(
-    "method", ["gradient", "filtered", "adjoint", "sign_flip", "exhaustive"]
-)
+@pytest.mark.parametrize("method", QUICK)
 def test_an_impossible_constraint_is_reported(method):
     found = run(real_problem(0, constraints=[pb.Quadratic(np.eye(4)) <= 1e-3]), method)
     assert (
@@ -203,6 +207,16 @@ def test_scenarios_run_in_other_processes():
             assert run(joint, method, executor=pool).value == pytest.approx(
                 run(joint, method).value
             )
+
+
+@pytest.mark.parametrize("method", [*JOINT, "scrape", "relaxation"])
+@pytest.mark.parametrize("level", [0.0, 1.0])
+def test_no_method_loses_to_a_block_of_one_material(method, level):
+    problem = complex_problem(5, n=6)
+    target = pb.field_error(problem.field(level), np.arange(9))
+    problem = replace(problem, maximize=-target)
+    found = pb.design(problem, method, time_limit=0, progress=False)
+    assert found.value >= problem.value(level)
 
 
 def test_a_start_is_never_made_worse():
@@ -273,6 +287,10 @@ def test_repainting_keeps_the_feature_size_on_any_layout(seed):
         ("gradient", {"executor": 2}, TypeError, "executor"),
         ("gradient", {"feature_size": 2}, TypeError, "filtered"),
         ("filtered", {"symmetry": "y"}, ValueError, "symmetry"),
+        ("filtered", {"periodic": "q"}, ValueError, "periodic"),
+        ("filtered", {"checkpoint": "run.npz"}, TypeError, "shape"),
+        ("shape", {"coarse": 25}, TypeError, "coarse"),
+        ("shape", {"checkpoint": 3}, TypeError, "checkpoint"),
         ("sign_flip", {"rule": "best"}, ValueError, "rule"),
         ("exhaustive", {"limit": 3}, ValueError, "sign_flip"),
         ("admm", {"penalty": 0}, ValueError, "penalty"),
@@ -286,7 +304,7 @@ def test_a_bad_option_is_named(method, options, error, words):
 
 
 def test_a_design_does_not_profit_from_the_tolerance_of_a_constraint():
-    "The constraint is |z - 1| <= 0.001, and a miss of one part in a million of its terms would allow twice that."
+    "The constraint is |z - 1| <= 0.001. A miss of 1e-6 of its terms would double that."
     narrow = pb.field_error(1, [0]) - 1e-6 <= 0
     problem = pb.Problem(
         pb.GreenPhysics([[1]], [1.5]),
@@ -303,8 +321,8 @@ def test_the_field_rule_finds_the_tips_of_widened_wedges():
     )  # its first restriction shrinks the field, so the widening counts for more
     model, signs = _model(problem, 0.0)[0], _signs(problem, np.full(31**2, 0.5))
     exact = model.sign_flip(signs, steps=3, progress=False).history
-    descent = model._descent(
-        signs, "field", 1e-5, Monitor("sign flips", progress=False), slack=1e-6
+    steps = descent(
+        model, signs, "field", 1e-5, Monitor("sign flips", progress=False), slack=1e-6
     )
-    widened = np.array([found.value for found in islice(descent, 3)])
+    widened = np.array([found.value for found in islice(steps, 3)])
     assert widened.size == 3 and np.allclose(widened, exact, rtol=1e-2)

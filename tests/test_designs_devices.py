@@ -65,18 +65,22 @@ def test_lus_methods_run_on_every_kind_of_wave(kind):
     )
     problem = scene.problem(maximize=waves.intensity((0.35, 0.0, *z)))
     best = pb.design(problem, starts=2, progress=False).value
+    start = np.random.default_rng(0).uniform(0.25, 0.75, problem.system.parameters)
     shares = {}
     for method in ("adjoint", "alternating", "admm"):
         reports = []
-        found = pb.design(problem, method, progress=reports.append)
+        found = pb.design(problem, method, start=start, progress=reports.append)
         assert found.verify() and best > found.history[0]
         shares[method] = (found.value - found.history[0]) / (best - found.history[0])
         if residuals := [
             float(report.note.split()[1]) for report in reports if report.note
         ]:
             assert residuals[-1] < max(residuals) / 5
-    if kind == "TM" and shares["adjoint"] > 0.7 and 0.5 < min(shares.values()) <= 0.7:
-        pytest.xfail(
-            f"the splitting methods slow down short of 70% of the gradient method's gain: {shares}"
-        )
-    assert min(shares.values()) > 0.7
+    assert min(shares.values()) > 0.9
+
+
+@pytest.mark.parametrize("method", ["scrape", "admm", "alternating"])
+def test_a_papers_method_comes_near_the_gradient_method_by_itself(method):
+    problem = pb.examples.mode_converter(small=True, metric="power", size=7)
+    best = pb.design(problem, starts=3, progress=False).value
+    assert pb.design(problem, method, progress=False).value >= 0.9 * best

@@ -1,4 +1,4 @@
-"""Scraping returns true designs of every kind of problem that it accepts, and stops when it is told to."""
+"""Scraping returns true designs of every kind that it accepts, and stops when told."""
 
 from dataclasses import replace
 from itertools import product
@@ -18,13 +18,11 @@ def lossy(seed, n=6, **options):
 
 
 def scrape(problem, **options):
-    return pb.design(problem, "scrape", **{"progress": False, **options})
+    return pb.design(problem, "scrape", **{"progress": False, "restarts": 4, **options})
 
 
-POWER, PURITY = (
-    pb.mode_power([1, 2j, -1], [0, 1, 2]),
-    pb.mode_purity([1, 2j, -1], [0, 1, 2]),
-)
+POWER = pb.mode_power([1, 2j, -1], [0, 1, 2])
+PURITY = pb.mode_purity([1, 2j, -1], [0, 1, 2])
 PATH = np.eye(4) - np.eye(4, k=1)
 KINDS = {
     "power": lambda: pb.Problem(lossy(0), maximize=POWER),
@@ -85,6 +83,7 @@ def test_constraints_are_met_or_reported():
         scrape(limited, solves=15, polish=True),
     )
     assert plain.feasible and polished.feasible and polished.value >= plain.value
+    assert f"alone reached {plain.value:.6g}" in polished.message
     impossible = scrape(replace(problem, constraints=[other <= -1]))
     assert impossible.status == "infeasible" and not impossible.feasible
 

@@ -18,12 +18,16 @@ from ..problems.problem import FEASIBLE
 from ..problems.scenarios import AnyProblem
 
 # %% ../../nbs/07_designs/01_design.ipynb #c5dbd1e0
+_AGREEMENT = 1e-8  # the relative difference allowed between two simulations
+_NUDGE = 1e-12  # stands for the rounding of θ
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Design:
     """A design θ, with its value from a fresh solve of the true physics.
 
-    `history` has the value at each step of the path that led here, and ends with `value`.
-    Row k of `snapshots` is the θ of step snapshot_steps[k].
+    `history` has the value at each step of the path that led here, and ends with
+    `value`. Row k of `snapshots` is the θ of step snapshot_steps[k].
     """
 
     problem: AnyProblem
@@ -41,53 +45,58 @@ class Design:
     def at(cls, problem: AnyProblem, theta: Any) -> "Design":
         "Evaluate a given θ: a vector, one number, or an image of the layout's shape."
         theta = problem.physics.theta(problem.fill(theta))
-        value, violation = problem.value(theta), problem.violation(theta)
+        value = problem.value(theta)
+        violation = problem.violation(theta)
         message = ""
         if math.isnan(value):
             message = "The metric has no value here: its denominator is not positive."
         elif violation > FEASIBLE:
-            message = f"This design misses the constraints by {violation:.2g}, relative to their size."
-        history, steps = np.array([value]), np.zeros(1, int)
+            message = (
+                f"This design misses the constraints by {violation:.2g}, "
+                "relative to their size."
+            )
         return cls(
-            problem,
-            theta,
-            value,
-            "given",
-            "given",
-            not message,
-            message,
-            history,
-            theta[None],
-            steps,
+            problem=problem,
+            theta=theta,
+            value=value,
+            method="given",
+            status="given",
+            feasible=not message,
+            message=message,
+            history=np.array([value]),
+            snapshots=theta[None],
+            snapshot_steps=np.zeros(1, int),
         )
 
     def verify(self) -> bool:
-        "Whether a new simulation of θ gives `value`, and meets the constraints if `feasible` says so."
+        "Whether a new simulation of θ bears out both `value` and `feasible`."
         try:
             fresh = Design.at(self.problem, self.theta)
             fill = self.problem.fill(self.theta)
-            # A value that is nearly zero is known only as well as the rounding of θ allows.
-            nearby = self.problem.value(
-                self.problem.physics.theta(fill + 1e-12 * (0.5 - fill))
-            )
+            nudged = self.problem.physics.theta(fill + _NUDGE * (0.5 - fill))
+            # A value near zero is known only as well as the rounding of θ allows.
+            rounding = abs(self.problem.value(nudged) - fresh.value)
         except ValueError:
             return False
-        agrees = abs(fresh.value - self.value) <= 1e-8 * abs(fresh.value) + abs(
-            nearby - fresh.value
-        )
+        allowed = _AGREEMENT * abs(fresh.value) + rounding
+        agrees = abs(fresh.value - self.value) <= allowed
         return bool(agrees and fresh.feasible == self.feasible)
 
     def __repr__(self) -> str:
         note = "" if self.feasible else ", NOT FEASIBLE"
-        return f"Design(value={self.value:.6g}, method={self.method!r}, status={self.status!r}{note})"
+        return (
+            f"Design(value={self.value:.6g}, method={self.method!r}, "
+            f"status={self.status!r}{note})"
+        )
 
     def _repr_html_(self) -> str:
         rows = {
             "value": f"{self.value:.6g}",
             "method": self.method,
             "status": self.status,
+            "feasible": "yes" if self.feasible else "no",
+            "note": self.message,
         }
-        rows |= {"feasible": "yes" if self.feasible else "no", "note": self.message}
         cells = "".join(
             f"<tr><th>{name}</th><td>{html.escape(text)}</td></tr>"
             for name, text in rows.items()

@@ -5,143 +5,205 @@
 # %% auto #0
 __all__ = ['scrape']
 
-# %% ../../nbs/07_designs/12_dual_designs.ipynb #37b83a61
+# %% ../../nbs/07_designs/12_dual_designs.ipynb #83eae9b0
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 import scipy.sparse as sp
 
 from .design import Design
 from .gradient import gradient
-from .search import Search, measure, rank
+from .merit import is_worst_case
+from .rounding import nearest_fill
+from .search import Search, measure, rank, sentences
 from ..duality.scraping import Scraper, Settings, Step, random_pull, unit
 from ..duality.sphere import Forms, Loosened, sphere_forms
 from ..duality.standard import onto_ball
-from ..numerics.inputs import Array, as_count, dense, require_memory
+from ..numerics.inputs import Array, Matrix, as_count, dense, require_memory
 from ..numerics.progress import Monitor
 from ..problems.metrics import ConvexConstraint, Ratio
 from ..problems.scenarios import AnyProblem
 from ..proofs.homogenization import homogenize
-from ..proofs.relaxation import count_terms, relax
+from ..proofs.relaxation import Conditions, count_terms, tied_conditions
 
-# %% ../../nbs/07_designs/12_dual_designs.ipynb #2bb27bda
+# %% ../../nbs/07_designs/12_dual_designs.ipynb #22366c99
+_PAIRS = 2
+
+
+def _rows(conditions: Conditions) -> tuple[Matrix, Array]:
+    "The conditions that a single field needs, and which of them are equations."
+    equations = np.ones(conditions.count, bool)
+    kept = np.ones(conditions.count, bool)
+    for cone in conditions.cones:
+        order = cone.basis.shape[-1]
+        equations[cone.index] = False
+        kept[cone.index[:, order:]] = False
+    return conditions.S[kept], equations[kept]
+
+
+def _normalized(H: Array, U: Array, V: Array, E: Matrix) -> Forms:
+    "The forms, with each product constraint scaled to within [-1, 1] on the unit ball."
+    sizes = 2 * abs(E) @ (np.linalg.norm(U, axis=1) * np.linalg.norm(V, axis=1))
+    scaled = sp.diags_array(1 / np.where(sizes, sizes, 1)) @ E
+    return Forms(H=H, U=np.asfortranarray(U), V=np.asfortranarray(V), E=scaled)
+
+# %% ../../nbs/07_designs/12_dual_designs.ipynb #cae3316f
+_HARDLY = 1e-5  # a loosening, times the size, that only gives the solver an interior
+_CENTRE_TOL = 1e-7
+
+
+def _ellipsoid(
+    U: Array, V: Array, E: Matrix, equations: Array, monitor: Monitor
+) -> Array:
+    "The change of variables that puts every field within the unit ball."
+    N = U.shape[1]
+    scale = np.full(N, np.linalg.norm((U + V)[:, -1]) or 1.0)
+    scale[-1] = 1
+    corner = sphere_forms(N, U.dtype)[:1]
+    forms = _normalized(corner, U * scale, V * scale, E)
+    dual = Loosened(forms, equations, monitor.check)
+    nothing = np.zeros_like(corner[0])
+    phi = dual.solve(nothing, tau=_HARDLY / N, tol=_CENTRE_TOL, floor=1 / N).phi
+    phi[0] = 0  # the corner is no part of the physics
+    T = onto_ball(forms.combine(phi))
+    if T is None:
+        raise ValueError(
+            "Scraping needs the physics to confine the field to an ellipsoid, and none "
+            "was found: the source may be zero, or some design may be resonant with no "
+            'loss. Use method="gradient", or add loss.'
+        )
+    return scale[:, None] * T
+
+# %% ../../nbs/07_designs/12_dual_designs.ipynb #ecd00f91
 @dataclass(frozen=True, eq=False)
 class _Device:
-    "A problem in standard form. It maximises numerator / denominator, and w and v are maps of (z, 1)."
+    "A problem in standard form. `fields` maps (z, 1) to w, then d, then α."
 
     dual: Loosened
     numerator: Array
     denominator: Array
-    w: Array
-    v: Array
+    fields: Array
     groups: Array
 
     def fill(self, z: Array) -> Array:
         "The design that comes closest to the point `z`."
-        w, v = self.w @ np.r_[z, 1], self.v @ np.r_[z, 1]
-        overlap, size = (
-            np.bincount(self.groups, (v.conj() * w).real),
-            np.bincount(self.groups, abs(v) ** 2),
-        )
-        return (overlap / np.where(size > 0, size, 1)).clip(0, 1)
+        return nearest_fill(self.fields @ np.append(z, 1)[:, None], self.groups)
 
 
-def _normalized(H: Array, U: Array, V: Array, E: sp.csr_array) -> Forms:
-    "The forms, with each product constraint scaled to lie within [-1, 1] on the unit ball."
-    sizes = 2 * abs(E) @ (np.linalg.norm(U, axis=1) * np.linalg.norm(V, axis=1))
-    return Forms(
-        H,
-        np.asfortranarray(U),
-        np.asfortranarray(V),
-        sp.diags_array(1 / np.where(sizes, sizes, 1)) @ E,
-    )
-
-# %% ../../nbs/07_designs/12_dual_designs.ipynb #ce403d87
 def _standard(problem: AnyProblem, monitor: Monitor) -> _Device:
     h = homogenize(problem, monitor.check)
-    conditions, N = relax(h, "tied", binary=True, clique=2).conditions, h.size
-    d, w = h.d.matrix, dense(h.w.matrix).astype(h.d.matrix.dtype)
-    a, b, E, exact = conditions.a, conditions.b, conditions.S, sphere_forms(N, d.dtype)
-    physics, scale = (
-        np.ones(conditions.count, bool),
-        np.r_[np.full(N - 1, np.linalg.norm((w + d)[:, -1]) or 1), 1],
-    )
+    conditions = tied_conditions(h.groups, _PAIRS, h.is_real, problem.binary)
+    E, equations = _rows(conditions)
+    d = h.d.matrix
+    w = dense(h.w.matrix).astype(d.dtype)
+    T = _ellipsoid(w[conditions.a], d[conditions.b], E, equations, monitor)
+    if not problem.binary:
+        T = np.insert(T, -1, 0, axis=1)  # the slack, which no field depends on
 
-    forms = _normalized(exact[:1], w[a] * scale, d[b] * scale, E)
-    phi = Loosened(forms, physics, monitor.check).solve(
-        0 * exact[0], tau=1e-5 / N, tol=1e-7, floor=1 / N
-    )[1]
-    if (T := onto_ball(forms.combine(np.r_[0, phi[1:]]))) is None:
-        raise ValueError(
-            "Scraping needs the physics to confine the field to an ellipsoid, and none was found: the source may be "
-            'zero, or some design may be resonant with no loss. Use method="gradient", or add loss.'
-        )
-    T = scale[:, None] * T
     outputs = [form.Y.matrix @ T for form in h.forms]
-    matrices = np.array(
-        [Y.conj().T @ (form.M @ Y) for form, Y in zip(h.forms, outputs)]
-    )
-    sides = [
-        H / (2 * np.linalg.norm(H, 2) or 1) for H in np.tensordot(h.sides, matrices, 1)
-    ]
-    w, d = w @ T, d @ T
-    forms = _normalized(np.array([*exact, *sides]), w[a], d[b], E)
-    numerator, denominator = np.tensordot(
-        [h.numerators[0], h.denominators[0]], matrices, 1
-    )
+    matrices = [Y.conj().T @ (form.M @ Y) for form, Y in zip(h.forms, outputs)]
+    sides = np.tensordot(h.sides, matrices, 1)
+    whole = [*sphere_forms(T.shape[1], d.dtype)]
+    whole += [H / (2 * np.linalg.norm(H, 2) or 1) for H in sides]
+    forms = _normalized(np.array(whole), w[conditions.a] @ T, d[conditions.b] @ T, E)
     return _Device(
-        Loosened(forms, np.r_[h.equations, physics], monitor.check),
-        numerator,
-        denominator,
-        w,
-        w + d,
-        h.groups,
+        dual=Loosened(forms, np.concatenate([h.equations, equations]), monitor.check),
+        numerator=np.tensordot(h.numerators[0], matrices, 1),
+        denominator=np.tensordot(h.denominators[0], matrices, 1),
+        fields=np.vstack([w @ T, d @ T, T[-1]]),
+        groups=h.groups,
     )
 
-# %% ../../nbs/07_designs/12_dual_designs.ipynb #f3f4e2ba
+# %% ../../nbs/07_designs/12_dual_designs.ipynb #3276afff
+def _obstacle(problem: AnyProblem) -> str:
+    "Why the problem is no quadratic program, or nothing if it is one."
+    scenarios = problem.scenarios
+    if any(isinstance(c, ConvexConstraint) for s in scenarios for c in s.constraints):
+        return "a ConvexConstraint is not quadratic"
+    if is_worst_case(problem):
+        return "a worst case is not one quadratic"
+    if len(scenarios) > 1 and any(isinstance(s.metric, Ratio) for s in scenarios):
+        return "a sum of ratios is not one quadratic"
+    return ""
+
+
 def _refuse(problem: AnyProblem) -> None:
     "Raise an error if scraping does not apply."
-    several = len(problem.scenarios) > 1
-    causes = {
-        "a ConvexConstraint is not quadratic": any(
-            isinstance(c, ConvexConstraint)
-            for s in problem.scenarios
-            for c in s.constraints
-        ),
-        "a worst case is not one quadratic": several
-        and getattr(problem, "worst_case", False),
-        "a sum of ratios is not one quadratic": several
-        and any(isinstance(s.metric, Ratio) for s in problem.scenarios),
-    }
-    for cause, found in causes.items():
-        if found:
-            raise ValueError(
-                f'Scraping needs a quadratic program, and {cause}. Use method="gradient".'
-            )
+    cause = _obstacle(problem)
+    if cause:
+        raise ValueError(
+            f'Scraping needs a quadratic program, and {cause}. Use method="gradient".'
+        )
     groups = np.concatenate([s.system.groups for s in problem.scenarios])
-    matrices = (
-        16 * count_terms(groups, 2) ** 2
-        + (30 + 4 * sum(len(s.constraints) for s in problem.scenarios)) * groups.size**2
-    )
-    require_memory(
-        16.0 * matrices,
-        f"Scraping {groups.size} design entries",
-        'Use method="gradient"',
-    )
+    constraints = sum(len(s.constraints) for s in problem.scenarios)
+    # The complex matrices that a Newton step holds: over the terms, and over the field.
+    numbers = 16 * count_terms(groups, _PAIRS) ** 2
+    numbers += (30 + 4 * constraints) * groups.size**2
+    task = f"Scraping {groups.size} design entries"
+    require_memory(16.0 * numbers, task, 'Use method="gradient"')
+
+# %% ../../nbs/07_designs/12_dual_designs.ipynb #df732bcb
+_TIE_BREAK = 0.03
+_LITTLE_SLACK = 0.1
+_FRESH_SLACK = 0.3
+_PATIENCE = 10  # restarts in a row that may gain less than _WORTHWHILE of the value
+_WORTHWHILE = 2e-3
 
 
-def _visit(search: Search, device: _Device, step: Step) -> None:
-    "Offer the design of this step, rounded if that is better or the problem is binary."
-    problem, fill = search.problem, device.fill(step.x)
-    trials = [
-        (trial, measure(problem, trial))
-        for trial in [fill.round(), fill][: 1 if problem.binary else 2]
-    ]
-    search.note = f"{step.stage}, τ = {step.tau:.1g}"
-    search.offer(*max(trials, key=lambda trial: rank(problem.sense, *trial[1])))
+class _Judge:
+    "Simulates the design of each step, and remembers the point of the best."
 
-# %% ../../nbs/07_designs/12_dual_designs.ipynb #da490c99
+    def __init__(self, search: Search, device: _Device) -> None:
+        self.search = search
+        self.device = device
+        self.best_x: Array | None = None
+
+    def __call__(self, step: Step) -> None:
+        "Offer the step's design, rounded if that is better or the problem is binary."
+        search = self.search
+        problem = search.problem
+        fill = self.device.fill(step.x)
+        fills = [fill.round()] if problem.binary else [fill.round(), fill]
+        trials = [(trial, measure(problem, trial)) for trial in fills]
+        fill, measured = max(trials, key=lambda trial: rank(problem.sense, *trial[1]))
+        before = search.best
+        search.note = f"{step.stage}, τ = {step.tau:.1g}"
+        search.offer(fill, measured)
+        if search.best is not before:
+            self.best_x = step.x
+
+    def objective(self) -> Array:
+        "The quadratic that is positive where the best value so far is beaten."
+        best = self.search.best
+        level = self.search.problem.sense * best.value if best else 0.0
+        return unit(self.device.numerator - level * self.device.denominator)
+
+
+def _restart(judge: _Judge, scraper: Scraper, restarts: int) -> None:
+    search = judge.search
+    x = judge.best_x
+    values: list[float] = []
+    while x is not None and search.best and len(values) < restarts:
+        values.append(search.best.value)
+        settled = np.ptp(values[-_PATIENCE:]) <= _WORTHWHILE * abs(values[-1])
+        if settled and len(values) >= _PATIENCE:
+            break
+        if not search.problem.binary and abs(x[-1]) < _LITTLE_SLACK:
+            x = np.append(x[:-1], _FRESH_SLACK)
+        step = scraper.restart(judge.objective(), x)
+        x = step.x if step else None
+
+
+def _polish(search: Search, seed: int) -> None:
+    if search.best is None:
+        return
+    problem = search.problem
+    before = f"Scraping alone reached {search.best.value:.6g}."
+    search.message = sentences(search.message, before)
+    start = problem.physics.theta(search.best.fill)
+    search.adopt(gradient(problem, seed=seed, monitor=search.monitor, start=[start]))
+
+# %% ../../nbs/07_designs/12_dual_designs.ipynb #77bf885a
 def scrape(
     problem: AnyProblem,
     *,
@@ -149,6 +211,7 @@ def scrape(
     monitor: Monitor,
     polish: bool = False,
     rounds: int = 2,
+    restarts: int = 60,
     gamma: float = Settings.gamma,
     sigma: float = Settings.sigma,
     growth: float = Settings.growth,
@@ -160,46 +223,45 @@ def scrape(
     draws: int = Settings.draws,
     solves: int = Settings.solves,
 ) -> Design:
-    """The best design met while inflating, deflating and scraping the dual. With `polish`, gradient descent follows.
+    """The best design met while inflating, deflating and scraping the dual.
 
-    A ratio is scraped at most `rounds` times. The other options are those of `scraping.Settings`.
+    A ratio is scraped at most `rounds` times, and at most `restarts` follow. With
+    `polish`, gradient descent comes last, and the message gives the value before it.
+    The other options are those of `scraping.Settings`.
     """
     settings = Settings(
-        gamma,
-        sigma,
-        growth,
-        delta,
-        deflation,
-        reduction,
-        reductions,
-        scrapes,
-        draws,
-        solves,
+        gamma=gamma,
+        sigma=sigma,
+        growth=growth,
+        delta=delta,
+        deflation=deflation,
+        reduction=reduction,
+        reductions=reductions,
+        scrapes=scrapes,
+        draws=draws,
+        solves=solves,
     )
-    rounds, rng, is_ratio = (
-        as_count(rounds, "rounds"),
-        np.random.default_rng(seed),
-        isinstance(problem.scenarios[0].metric, Ratio),
-    )
+    rounds = as_count(rounds, "rounds")
+    restarts = as_count(restarts, "restarts", 0)
+    if not isinstance(problem.scenarios[0].metric, Ratio):
+        rounds = 1
+    rng = np.random.default_rng(seed)
     _refuse(problem)
+
     with Search(problem, "scrape", monitor) as search:
         device = _standard(problem, monitor)
-        for _ in range(rounds if is_ratio else 1):
+        judge = _Judge(search, device)
+        for _ in range(rounds):
             before = search.best
-            level = problem.sense * before.value if before else 0.0
-            W = unit(device.numerator - level * device.denominator)
+            W = judge.objective()
+            W = W + _TIE_BREAK * random_pull(W, rng)
             device.dual.warm = None
-            scraper = Scraper(
-                device.dual,
-                W + 0.03 * random_pull(W, rng),
-                settings,
-                seed,
-                partial(_visit, search, device),
-            )
+            scraper = Scraper(device.dual, W, settings, seed, judge)
             search.status, search.message = scraper.run()
             if before and search.best and search.best.key <= before.key:
                 break
-        if polish and search.best:
-            start = problem.physics.theta(search.best.fill)
-            search.adopt(gradient(problem, seed=seed, monitor=monitor, start=[start]))
+        if search.status == "converged" and len(scraper.steps) > 1:
+            _restart(judge, scraper, restarts)
+        if polish:
+            _polish(search, seed)
     return search.result()

@@ -20,42 +20,56 @@ from ..problems.scenarios import AnyProblem, JointProblem
 METHODS = {
     "gradient": "gradient.gradient",
     "filtered": "filtering.filtered",
+    "shape": "shaping.shape",
     "sign_flip": "signs.sign_flip",
     "exhaustive": "signs.exhaustive",
-    "adjoint": "splitting.adjoint",
+    "adjoint": "adjoint.adjoint",
     "alternating": "splitting.alternating",
     "admm": "splitting.admm",
     "scrape": "dual_designs.scrape",
     "relaxation": "rounding.from_relaxation",
 }
 
-# %% ../../nbs/07_designs/13_methods.ipynb #27faf5a0
+# %% ../../nbs/07_designs/13_methods.ipynb #7f1a2cfa
+_COMMON = ("problem", "seed", "monitor")
+_OWNERS = {
+    "feature_size": "filtered",
+    "symmetry": "filtered",
+    "periodic": "filtered",
+    "coarse": "shape",
+    "checkpoint": "shape",
+}
+
+
+def _check_options(method: str, function: Callable, options: dict[str, Any]) -> None:
+    parameters = inspect.signature(function).parameters
+    if any(p.kind is p.VAR_KEYWORD for p in parameters.values()):
+        return
+    known = [name for name in parameters if name not in _COMMON]
+    for option in options:
+        if option in known:
+            continue
+        message = (
+            f"The method {method!r} has no option {option!r}. "
+            f"Its options are: {', '.join(known) or 'none'}."
+        )
+        if option in _OWNERS:
+            message += f' For that, pass method="{_OWNERS[option]}".'
+        raise TypeError(message)
+
+
 def find_method(method: str, options: dict[str, Any]) -> Callable[..., Design]:
-    "The function behind a method's name. Raises an error if there is none, or if it does not take these options."
+    "The function behind a method's name, which must exist and take these options."
     if not isinstance(method, str) or method not in METHODS:
         raise ValueError(
             f"method must be one of {', '.join(map(repr, METHODS))}, not {method!r}."
         )
     module, name = METHODS[method].split(".")
     function = getattr(import_module(f"physbounds_nb.designs.{module}"), name)
-    parameters = inspect.signature(function).parameters
-    known = [
-        option for option in parameters if option not in ("problem", "seed", "monitor")
-    ]
-    unknown = [option for option in options if option not in known]
-    if unknown and not any(p.kind is p.VAR_KEYWORD for p in parameters.values()):
-        advice = (
-            ' For that, pass method="filtered".'
-            if unknown[0] in ("feature_size", "symmetry")
-            else ""
-        )
-        listed = ", ".join(known) or "none"
-        raise TypeError(
-            f"The method {method!r} has no option {unknown[0]!r}. Its options are: {listed}.{advice}"
-        )
+    _check_options(method, function, options)
     return function
 
-
+# %% ../../nbs/07_designs/13_methods.ipynb #973ac1f8
 def design(
     problem: AnyProblem,
     method: str = "gradient",
@@ -65,18 +79,25 @@ def design(
     progress: Reporter = True,
     **options: Any,
 ) -> Design:
-    """The best design that `method` finds. One seed gives one result. Ctrl-C or `time_limit` returns the best so far.
+    """The best design that `method` finds. One seed gives one result.
 
-    - "gradient": L-BFGS-B from several starts, for any problem. Options: start, starts, steps, tol, executor.
+    Ctrl-C or `time_limit` returns the best so far.
+
+    - "gradient": L-BFGS-B, for any problem. Options: start, starts, steps, tol,
+      executor.
     - "filtered": a binary design with a least `feature_size` and a mirror `symmetry`.
-    - "sign_flip", "exhaustive": convex restrictions, for real fields. The second is global, for small problems.
+    - "shape": the same for fine grids, with `coarse` grids first and a `checkpoint`.
+    - "sign_flip", "exhaustive": convex restrictions, for real fields. The second is
+      global, for small problems.
     - "adjoint", "alternating", "admm": Lu's methods, with a `manufacturability` term.
     - "scrape", "relaxation": designs from the dual, and from the relaxed solution.
     """
     if not isinstance(problem, Problem | JointProblem):
         raise TypeError(
-            f"problem must be a Problem or a JointProblem, not {type(problem).__name__}."
+            "problem must be a Problem or a JointProblem, "
+            f"not {type(problem).__name__}."
         )
-    function, seed = find_method(method, options), as_count(seed, "seed", 0)
+    function = find_method(method, options)
+    seed = as_count(seed, "seed", 0)
     with Monitor("design", time_limit, progress) as monitor:
         return function(problem, seed=seed, monitor=monitor, **options)

@@ -13,28 +13,58 @@ import numpy as np
 from ..bounds.bounding import bound_and_moments, choose_solver
 from .design import Design
 from .gradient import gradient
-from .search import Search, measure, rank
+from .search import Search, measure, rank, sentences, stop_if
 from ..numerics.inputs import Array, as_count
-from ..numerics.progress import Monitor, OutOfTime
+from ..numerics.progress import Monitor
 from ..problems.scenarios import AnyProblem
-from ..proofs.bound import outward
+from ..proofs.bound import Bound, outward
 
 # %% ../../nbs/07_designs/11_rounding.ipynb #e55431e6
 def nearest_fill(fields: Array, groups: Array) -> Array:
-    "The fill that best explains `fields`, whose rows are w, then d, then α, and whose columns are samples."
+    "The fill that best explains `fields`: a column for each, with rows w, d and α."
     w, d = np.split(fields[:-1], 2)
-    entries, v = (
-        np.tile(groups, len(w) // groups.size),
-        w + d,
-    )  # a real relaxation has two rows for each entry
-    overlap, weight = (
-        np.bincount(entries, (v.conj() * u).real.sum(axis=1)) for u in (w, v)
-    )
-    return np.clip(
-        np.divide(overlap, weight, out=np.zeros_like(weight), where=weight > 0), 0, 1
-    )
+    v = w + d
+    # A real relaxation has two rows for each entry.
+    entries = np.tile(groups, len(w) // groups.size)
+    overlap = np.bincount(entries, np.vecdot(v, w).real)
+    weight = np.bincount(entries, np.vecdot(v, v).real)
+    fill = np.divide(overlap, weight, out=np.zeros_like(weight), where=weight > 0)
+    return fill.clip(0, 1)
 
-# %% ../../nbs/07_designs/11_rounding.ipynb #6671dc6b
+# %% ../../nbs/07_designs/11_rounding.ipynb #9fc8e4f8
+_FINER = 100  # the bound is solved this much more accurately than `tol`
+
+
+def _meets(proved: Bound | None, value: float, tol: float) -> bool:
+    if proved is None or not proved.certified:
+        return False
+    return abs(proved.value - value) <= tol * abs(value)
+
+
+def _random_fields(F: Array, samples: int, seed: int) -> Array:
+    "Fields with the covariance F F*, as columns."
+    real, imaginary = np.random.default_rng(seed).normal(size=(2, F.shape[1], samples))
+    return F @ (real + 1j * imaginary if np.iscomplexobj(F) else real)
+
+
+def _rounded(search: Search, fields: Array) -> Array:
+    fill = nearest_fill(fields, search.problem.system.groups)
+    return search.snap(fill) if search.snap else fill
+
+
+def _polish_the_best(search: Search, fills: list[Array], count: int, seed: int) -> None:
+    problem = search.problem
+    ranked = []
+    for fill in fills:
+        measured = measure(problem, fill)
+        search.offer(fill, measured)
+        ranked.append((rank(problem.sense, *measured), fill))
+    ranked.sort(key=lambda pair: pair[0], reverse=True)
+    starts = [problem.physics.theta(fill) for _, fill in ranked[:count]]
+    if starts:
+        search.adopt(gradient(problem, seed=seed, monitor=search.monitor, start=starts))
+
+# %% ../../nbs/07_designs/11_rounding.ipynb #7807d863
 def from_relaxation(
     problem: AnyProblem,
     *,
@@ -45,66 +75,34 @@ def from_relaxation(
     samples: int = 50,
     polish: int = 3,
 ) -> Design:
-    "Recover a design from the relaxed solution. Failing that, round `samples` random fields and `polish` the best."
+    """Recover a design from the relaxed solution.
+
+    Failing that, round `samples` random fields, and `polish` that many of the best.
+    """
     choose_solver(problem, relaxation, "dense", tol)
-    samples, polish, groups = (
-        as_count(samples, "samples", 0),
-        as_count(polish, "polish", 0),
-        problem.system.groups,
-    )
+    samples = as_count(samples, "samples", 0)
+    polish = as_count(polish, "polish", 0)
     proved = None
-
-    def optimal(value: float) -> bool:
-        return (
-            proved is not None
-            and proved.certified
-            and abs(proved.value - value) <= tol * abs(value)
-        )
-
     with Search(problem, "relaxation", monitor) as search:
-        proved, F = bound_and_moments(problem, relaxation, "dense", tol / 100, monitor)
-        if proved.status in ("time_limit", "interrupted"):
-            raise OutOfTime if proved.status == "time_limit" else KeyboardInterrupt
-        if F is None or proved.status == "infeasible":
-            search.status, search.message = (
-                "infeasible" if proved.status == "infeasible" else "step_limit",
-                proved.message,
-            )
-        else:
-            snap, rng = search.snap or np.asarray, np.random.default_rng(seed)
-            fills = [snap(nearest_fill(F, groups))]
-            if optimal(search.offer(fills[0])) and search.feasible:
-                search.message = "The relaxed solution has rank one."
-            else:
-                noise = rng.normal(size=(2, F.shape[1], samples))
-                draws = F @ (
-                    noise[0] + 1j * noise[1] if np.iscomplexobj(F) else noise[0]
-                )
-                fills += [snap(nearest_fill(draw[:, None], groups)) for draw in draws.T]
-                ranks = []
-                for fill in fills:
-                    search.offer(fill, measured := measure(problem, fill))
-                    ranks.append(
-                        rank(problem.sense, *measured)
-                        if np.isfinite(measured[0])
-                        else (-np.inf, -np.inf)
-                    )
-                best = sorted(range(len(fills)), key=ranks.__getitem__, reverse=True)[
-                    :polish
-                ]
-                if best:
-                    search.adopt(
-                        gradient(
-                            problem,
-                            seed=seed,
-                            monitor=monitor,
-                            start=[problem.physics.theta(fills[k]) for k in best],
-                        )
-                    )
-    found = search.result()
-    if proved is not None and found.feasible and optimal(found.value):
-        proof = f"A proved global optimum, to {tol:g}: no design beats {outward(proved.value, problem.sense)}."
-        return replace(
-            found, status="optimal", message=f"{found.message} {proof}".strip()
+        proved, F = bound_and_moments(
+            problem, relaxation, "dense", tol / _FINER, monitor
         )
-    return found
+        stop_if(proved.status)
+        search.message = proved.message
+        if proved.status == "infeasible":
+            search.status = "infeasible"
+        elif F is None:
+            search.status = "step_limit"
+        elif _meets(proved, search.offer(_rounded(search, F)), tol) and search.feasible:
+            search.message = "The relaxed solution has rank one."
+        else:
+            search.message = ""
+            draws = _random_fields(F, samples, seed)
+            fills = [_rounded(search, draw[:, None]) for draw in draws.T]
+            _polish_the_best(search, [_rounded(search, F), *fills], polish, seed)
+    found = search.result()
+    if proved is None or not (found.feasible and _meets(proved, found.value, tol)):
+        return found
+    limit = outward(proved.value, problem.sense)
+    proof = f"A proved global optimum, to {tol:g}: no design beats {limit}."
+    return replace(found, status="optimal", message=sentences(found.message, proof))

@@ -7,6 +7,7 @@ __all__ = ['extremal', 'sign_flip', 'exhaustive']
 
 # %% ../../nbs/07_designs/06_signs.ipynb #05b527df
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice, product
 from typing import Any
@@ -14,176 +15,253 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
+from .conditions import MARGIN, tightened
 from .design import Design
-from .gradient import gradient
-from .merit import MARGIN, tightened
-from .restrictions import ConvexDesign, check_rule, check_size
+from .gradient import generic, gradient
+from physbounds_nb.designs.restrictions import (
+    ConvexDesign,
+    ConvexSolution,
+    check_rule,
+    check_size,
+    descent,
+    every_restriction,
+)
 from .search import Search, measure, one_start, rank
-from ..numerics.inputs import Array, dense
+from ..numerics.inputs import Array, Matrix, dense
 from ..numerics.progress import Monitor
 from ..numerics.solves import SingularError
-from ..problems.metrics import ConvexConstraint, Quadratic
+from ..problems.metrics import Constraint, ConvexConstraint, Quadratic
 from ..problems.problem import Problem
 from ..problems.scenarios import AnyProblem
+from ..problems.system import Solution
 
 # %% ../../nbs/07_designs/06_signs.ipynb #917280ce
+_NOISE = 1e-13  # an eigenvalue below this share of the largest is zero
+
+
+def _is_diagonal(M: Matrix) -> bool:
+    return M.count_nonzero() == np.count_nonzero(M.diagonal())
+
+
 def _root(f: Quadratic) -> Any:
-    "S with f(z) = |S z[where]|² + (an affine function) for real z, or None if f is not convex."
+    "S with f = |S z[where]|² + an affine part, for real z. None if f is not convex."
     H = sp.csr_array((f.factor.conj().T @ sp.csr_array(f.P) @ f.factor).real)
-    if H.count_nonzero() == np.count_nonzero(H.diagonal()):
-        levels, vectors = H.diagonal(), sp.eye_array(H.shape[0], format="csr")
+    if _is_diagonal(H):
+        levels = H.diagonal()
+        columns = sp.eye_array(H.shape[0], format="csc")
     else:
         levels, columns = np.linalg.eigh(dense(H))
-        vectors = columns.T
-    noise = 1e-13 * abs(levels).max(initial=0)
+    noise = _NOISE * abs(levels).max(initial=0)
+    if (levels < -noise).any():
+        return None
     kept = np.flatnonzero(levels > noise)
-    return (
-        None
-        if (levels < -noise).any()
-        else sp.diags_array(np.sqrt(levels[kept])) @ vectors[kept]
-    )
+    return sp.diags_array(np.sqrt(levels[kept])) @ columns.T[kept]
+
+
+def _is_convex(f: Any) -> bool:
+    return isinstance(f, Quadratic) and _root(f) is not None
 
 
 def _is_linear(f: Any) -> bool:
-    return isinstance(f, Quadratic) and (S := _root(f)) is not None and S.shape[0] == 0
+    return _is_convex(f) and _root(f).shape[0] == 0
+
+
+def _is_convex_set(constraint: Constraint | ConvexConstraint) -> bool:
+    if isinstance(constraint, ConvexConstraint):
+        return True
+    test = _is_linear if constraint.relation == "==" else _is_convex
+    return test(-constraint.quadratic())
 
 
 def _obstacle(problem: AnyProblem) -> str:
     "Why convex restrictions do not apply, or nothing if they do."
-    if (
-        not isinstance(problem, Problem)
-        or problem.system.groups.size != problem.system.parameters
-    ):
-        return "several entries or scenarios share one theta, which a restriction cannot express"
+    if not isinstance(problem, Problem):
+        return "several scenarios share one theta, which a restriction cannot express"
+    if problem.system.groups.size != problem.system.parameters:
+        return "several entries share one theta, which a restriction cannot express"
     if not problem.system.is_real:
         return "its field is complex, and so has no sign"
-    if (
-        not isinstance(problem.metric, Quadratic)
-        or _root(-problem.sense * problem.metric) is None
-    ):
-        return "its objective is not a convex quadratic to minimise or a concave one to maximise"
-    for c in problem.constraints:
-        if not isinstance(c, ConvexConstraint):
-            if _root(-c.quadratic()) is None or (
-                c.relation == "==" and not _is_linear(c.quadratic())
-            ):
-                return "one of its constraints is not convex"
+    metric = problem.metric
+    if not (isinstance(metric, Quadratic) and _is_convex(-problem.sense * metric)):
+        return (
+            "its objective is not a convex quadratic to minimise "
+            "or a concave one to maximise"
+        )
+    if not all(map(_is_convex_set, problem.constraints)):
+        return "one of its constraints is not convex"
     return ""
 
-# %% ../../nbs/07_designs/06_signs.ipynb #e204cc10
+# %% ../../nbs/07_designs/06_signs.ipynb #7584049e
 def _convex(f: Quadratic, z: Any, typical: Array) -> tuple[Any, float]:
-    "f(z) - f.r in cvxpy, divided by the size of its terms at the field `typical`, and that size."
+    "f(z) - f.r in cvxpy, over the size of its terms at `typical`; and that size."
     import cvxpy as cp
 
     if not f.where.size:
         return cp.Constant(0.0), abs(f.r) or 1.0
-    S, p, y = _root(f), 2 * (f.p.conj() @ f.factor).real, typical[f.where]
+    S = _root(f)
+    p = 2 * (f.p.conj() @ f.factor).real
+    y = typical[f.where]
     size = float(np.sum((S @ y) ** 2) + abs(p) @ abs(y)) or 1.0
-    linear = (p / size) @ z[f.where]
-    return linear + cp.sum_squares((S / size**0.5) @ z[f.where]) if S.shape[
-        0
-    ] else linear, size
+    expression = (p / size) @ z[f.where]
+    if S.shape[0]:
+        expression += cp.sum_squares((S / size**0.5) @ z[f.where])
+    return expression, size
 
 
+def _limits(
+    constraint: Constraint | ConvexConstraint, z: Any, typical: Array, margin: float
+) -> list[Any]:
+    "A constraint in cvxpy, tightened by `margin` unless it is an equation."
+    if isinstance(constraint, ConvexConstraint):
+        return tightened(constraint.constraints(z[constraint.where]), margin)
+    shortfall = -constraint.quadratic()
+    f, size = _convex(shortfall, z, typical)
+    if constraint.relation == "==":
+        return [f + shortfall.r / size == 0]
+    room = margin * (abs(shortfall.r) or size)
+    return [f + (shortfall.r + room) / size <= 0]
+
+# %% ../../nbs/07_designs/06_signs.ipynb #947e45ca
 def _model(problem: Problem, margin: float) -> tuple[ConvexDesign, float]:
-    "The restrictions of a problem, with the fill for θ, and the size in their objective -sense * (metric - r) / size."
+    """The restrictions of a problem, with the fill for θ, and a size.
+
+    They minimise -sense * (metric - r) / size.
+    """
     import cvxpy as cp
 
-    s, n = problem.system, problem.system.groups.size
+    s = problem.system
+    n = s.groups.size
     typical = s.solve(np.random.default_rng(0).uniform(0.4, 0.6, n))
-    unit, span = abs(typical.x).max() or 1.0, abs(typical.v).max() or 1.0
-    x, L = unit * cp.Variable(s.b.size), sp.csr_array(s.L)
-    if L.shape == (n, n) and L.count_nonzero() == np.count_nonzero(L.diagonal()) == n:
-        w, constraints = cp.multiply(1 / L.diagonal(), s.b - s.A @ x), []
+    x_size = abs(typical.x).max() or 1.0
+    v_size = abs(typical.v).max() or 1.0
+    x = x_size * cp.Variable(s.b.size)
+    L = sp.csr_array(s.L)
+    constraints = []
+    if L.shape == (n, n) and _is_diagonal(L) and L.diagonal().all():
+        w = cp.multiply(1 / L.diagonal(), s.b - s.A @ x)
     else:
-        w, rows = (
-            span * cp.Variable(n),
-            unit * abs(s.A).sum(axis=1) + span * abs(L).sum(axis=1),
-        )
-        constraints = [cp.multiply(1 / rows, s.A @ x + s.L @ w - s.b) == 0]
+        w = v_size * cp.Variable(n)
+        row_sizes = x_size * abs(s.A).sum(axis=1) + v_size * abs(L).sum(axis=1)
+        constraints.append(cp.multiply(1 / row_sizes, s.A @ x + s.L @ w - s.b) == 0)
     z = s.C @ x + s.D @ w + s.c
-    for c in problem.constraints:
-        if isinstance(c, ConvexConstraint):
-            constraints += tightened(c.constraints(z[c.where]), margin)
-        else:
-            f, size = _convex(short := -c.quadratic(), z, typical.z)
-            constraints.append(
-                f + short.r / size == 0
-                if c.relation == "=="
-                else f + (short.r + margin * (abs(short.r) or size)) / size <= 0
-            )
+    for constraint in problem.constraints:
+        constraints += _limits(constraint, z, typical.z, margin)
     assert isinstance(problem.metric, Quadratic)
-    (f, size), order = (
-        _convex(-problem.sense * problem.metric, z, typical.z),
-        np.argsort(s.groups),
-    )
-    return ConvexDesign(
-        cp.Minimize(f),
-        constraints,
-        w[order] / span,
-        (s.R @ x + s.r)[order] / span,
-        0.0,
-        1.0,
-    ), size
+    f, size = _convex(-problem.sense * problem.metric, z, typical.z)
+    order = np.argsort(s.groups)
+    u = w[order] / v_size
+    v = (s.R @ x + s.r)[order] / v_size
+    return ConvexDesign(cp.Minimize(f), constraints, u, v, lower=0.0, upper=1.0), size
 
 # %% ../../nbs/07_designs/06_signs.ipynb #4e1f6c3b
+_NO_LOSS = 1e-12  # a loss below this share of the value is rounding
+
+
 def _has_extremal(problem: AnyProblem) -> bool:
-    return (
-        isinstance(problem, Problem)
-        and not (_obstacle(problem) or problem.constraints)
-        and _is_linear(problem.metric)
-    )
+    if not isinstance(problem, Problem) or _obstacle(problem) or problem.constraints:
+        return False
+    return _is_linear(problem.metric)
+
+
+def _moved_at_no_loss(problem: Problem, here: Solution, block: Array) -> Array | None:
+    "The fill with `block` at its nearest limits, or else at those that promise most."
+    value = problem.metric(here.z)
+    slope = problem.sense * here.gradient(problem.metric.gradient(here.z))[block]
+    nearest = np.round(here.fill[block])
+    promising = np.where(slope > 0, 1.0, 0.0) if block.size > 1 else 1 - nearest
+    for ends in (nearest, promising):
+        trial = here.fill.copy()
+        trial[block] = ends
+        gain = problem.sense * (measure(problem, trial).value - value)
+        if gain >= -_NO_LOSS * abs(value):
+            return trial
+    return None
 
 
 def _to_limits(problem: Problem, fill: Array, monitor: Monitor) -> Array:
-    "Move entries to their limits at no loss. One that has a singularity on both sides stays where it is."
-    metric, here, blocks = (
-        problem.metric,
-        problem.system.solve(fill),
-        [np.flatnonzero(fill % 1)],
-    )
+    "Move entries to their limits at no loss. One between two singularities stays."
+    here = problem.system.solve(fill)
+    blocks = [np.flatnonzero(fill % 1)]
     while blocks:
         monitor.check()
-        block, trial, value = blocks.pop(), here.fill.copy(), metric(here.z)
-        slope = problem.sense * here.gradient(metric.gradient(here.z))[block]
-        nearest = np.round(trial[block])
-        for ends in [nearest, slope > 0] if block.size > 1 else [nearest, 1 - nearest]:
-            trial[block] = ends
-            if problem.sense * (measure(problem, trial)[0] - value) >= -1e-12 * abs(
-                value
-            ):
-                here = problem.system.solve(trial)
-                break
-        else:
-            blocks += np.array_split(block, 2) if block.size > 1 else []
+        block = blocks.pop()
+        moved = _moved_at_no_loss(problem, here, block)
+        if moved is not None:
+            here = problem.system.solve(moved)
+        elif block.size > 1:
+            blocks += np.array_split(block, 2)
     return here.fill
 
 
 def extremal(problem: Problem, theta: Any) -> Design:
-    "A design at least as good as θ with every entry at a limit, for a real field and a linear objective."
+    """A design at least as good as θ, with every entry at a limit.
+
+    The field must be real, and the objective linear.
+    """
     if not _has_extremal(problem):
         raise ValueError(
-            "An extremal design is as good only for a real field, an unshared theta, a linear objective and no "
-            "constraints. For other problems, set binary=True and use the method 'gradient'."
+            "An extremal design is as good only for a real field, an unshared theta, "
+            "a linear objective and no constraints. For other problems, set "
+            "binary=True and use the method 'gradient'."
         )
     fill = _to_limits(problem, problem.fill(theta), Monitor("extremal", progress=False))
     if (fill % 1).any():
         raise ValueError(
-            "The physics is singular between the limits of theta, and this design gains from that."
+            "The physics is singular between the limits of theta, "
+            "and this design gains from that."
         )
     return replace(Design.at(problem, problem.physics.theta(fill)), method="extremal")
 
-# %% ../../nbs/07_designs/06_signs.ipynb #3ae2e412
+# %% ../../nbs/07_designs/06_signs.ipynb #8f4da8c0
+_MANY_ENTRIES = 5000
+_WIDENING = 1e-6
+_RESCUE: dict[str, Any] = {"starts": 3, "steps": 200}  # any feasible design will do
+
+
 def _signs(problem: Problem, fill: Array) -> Array:
     try:
         v = problem.system.solve(fill).v
     except SingularError:
-        v = problem.system.solve(
-            0.99 * fill + 0.01 * np.random.default_rng(0).random(fill.size)
-        ).v
+        v = problem.system.solve(generic(fill)).v
     return v[np.argsort(problem.system.groups)]
 
 
+def _for_sign_flips(problem: AnyProblem) -> Problem:
+    reason = _obstacle(problem)
+    if not reason and problem.binary and not _has_extremal(problem):
+        reason = (
+            "its restrictions give grey designs unless the objective is linear "
+            "and there are no constraints"
+        )
+    if reason or not isinstance(problem, Problem):
+        raise ValueError(
+            f"'sign_flip' does not apply to this problem: {reason}. "
+            "Use the method 'gradient'."
+        )
+    return problem
+
+
+def _follow(
+    search: Search, fill: Array, found: Iterator[ConvexSolution], steps: int
+) -> Array:
+    "Simulate up to `steps` restrictions' designs, and keep each that beats the last."
+    problem = search.problem
+    standing = rank(problem.sense, *measure(problem, fill))
+    for step, one in enumerate(islice(found, steps), 1):
+        search.status = "step_limit" if step == steps else "converged"
+        if not math.isfinite(one.value):
+            search.message = (
+                f"The descent ended at a restriction with the status '{one.status}'."
+            )
+            continue
+        measured = measure(problem, one.theta)
+        if rank(problem.sense, *measured) > standing:
+            standing = rank(problem.sense, *measured)
+            fill = one.theta
+            search.offer(fill, measured)
+    return fill
+
+# %% ../../nbs/07_designs/06_signs.ipynb #a8ec9e4b
 def sign_flip(
     problem: AnyProblem,
     *,
@@ -194,98 +272,102 @@ def sign_flip(
     steps: int = 200,
     tol: float = 1e-5,
 ) -> Design:
-    """Sign-flip descent from the middle design or `start`, by the "field" or the "greedy" rule.
+    """Sign-flip descent from the middle design or `start`, by a `rule`.
 
-    It keeps at most `steps` restrictions. Where an extremal design is as good, the result is extremal.
+    That is "field" or "greedy". It keeps at most `steps` restrictions. Where an
+    extremal design is as good, the result is extremal.
     """
     check_rule(rule, steps, tol)
-    reason = _obstacle(problem)
-    if not reason and problem.binary and not _has_extremal(problem):
-        reason = "its restrictions give grey designs unless the objective is linear and there are no constraints"
-    if reason or not isinstance(problem, Problem):
-        raise ValueError(
-            f"'sign_flip' does not apply to this problem: {reason}. Use the method 'gradient'."
-        )
+    problem = _for_sign_flips(problem)
     fill = one_start(problem, start, np.full(problem.system.parameters, 0.5))
+    widened = fill.size >= _MANY_ENTRIES and not problem.constraints
+    slack = _WIDENING if widened else 0.0
     with Search(problem, "sign_flip", monitor) as search:
-        search.offer(fill, measured := measure(problem, fill))
-        model = _model(problem, MARGIN)[0]
+        measured = measure(problem, fill)
+        search.offer(fill, measured)
+        model, _ = _model(problem, MARGIN)
+        feasible = rank(problem.sense, *measured).feasible
         if (
-            rank(problem.sense, *measured)[0] < 1
+            not feasible
             and model.restrict(_signs(problem, fill)).status == "infeasible"
         ):
-            search.adopt(
-                rescue := gradient(
-                    problem, seed=seed, monitor=monitor, starts=3, steps=200
-                )
-            )
-            measured = measure(problem, fill := problem.fill(rescue.theta))
-        slack = 1e-6 if fill.size >= 5000 and not problem.constraints else 0.0
-        descent = model._descent(_signs(problem, fill), rule, tol, monitor, slack)
-        for step, found in enumerate(islice(descent, steps), 1):
-            search.status = "step_limit" if step == steps else "converged"
-            if not math.isfinite(found.value):
-                search.message = f"The descent ended at a restriction with the status '{found.status}'."
-            elif rank(problem.sense, *(new := measure(problem, found.theta))) > rank(
-                problem.sense, *measured
-            ):
-                search.offer(fill := found.theta, measured := new)
-        if _has_extremal(problem) and math.isfinite(measured[0]):
-            measured = measure(problem, fill := _to_limits(problem, fill, monitor))
+            rescue = gradient(problem, seed=seed, monitor=monitor, **_RESCUE)
+            search.adopt(rescue)
+            fill = problem.fill(rescue.theta)
+        found = descent(model, _signs(problem, fill), rule, tol, monitor, slack)
+        fill = _follow(search, fill, found, steps)
+        if _has_extremal(problem) and math.isfinite(measure(problem, fill).value):
+            fill = _to_limits(problem, fill, monitor)
             search.best = None  # the extremal design wins a tie, whatever the rounding
-            search.offer(fill, measured)
+            search.offer(fill)
     return search.result()
 
 # %% ../../nbs/07_designs/06_signs.ipynb #002d246f
+_MOST_GREY = 12  # entries: 4,096 restrictions
+_MOST_BINARY = 16  # entries: 65,536 simulations
+_AGREEMENT = {"rel_tol": 1e-6, "abs_tol": 1e-8}  # Clarabel's accuracy
+
+
 def _all_signs(search: Search, problem: Problem, limit: int, margin: float) -> bool:
-    "Offer the solution of every restriction. Returns whether the best design is proved to be the best."
-    (model, size), settled, least, reached = (
-        _model(problem, margin),
-        True,
-        math.inf,
-        math.inf,
-    )
+    "Offer the solution of every restriction. Is the best design proved the best?"
     assert isinstance(problem.metric, Quadratic)
-    for found in model._every(limit, search.monitor):
-        settled &= found.status in ("solved", "infeasible")
+    model, size = _model(problem, margin)
+    settled = True
+    promised = math.inf  # the least objective of any restriction
+    reached = math.inf  # and of any feasible design, as simulated
+    for found in every_restriction(model, limit, search.monitor):
+        settled = settled and found.status in ("solved", "infeasible")
         search.monitor.report(search.best.value if search.best else math.nan)
-        if math.isfinite(found.value) and found.value < reached:
-            least, measured = min(least, found.value), measure(problem, found.theta)
-            search.offer(found.theta, measured)
-            if rank(problem.sense, *measured)[0] > 0:
-                reached = min(
-                    reached, -problem.sense * (measured[0] - problem.metric.r) / size
-                )
-    return settled and (reached == least or reached <= least + 1e-6 * abs(least) + 1e-8)
+        if not -math.inf < found.value < reached:
+            continue
+        promised = min(promised, found.value)
+        measured = measure(problem, found.theta)
+        search.offer(found.theta, measured)
+        if rank(problem.sense, *measured).feasible:
+            objective = -problem.sense * (measured.value - problem.metric.r) / size
+            reached = min(reached, objective)
+    delivered = reached <= promised or math.isclose(reached, promised, **_AGREEMENT)
+    return settled and delivered
+
+
+def _try_everything(search: Search, limit: int) -> bool:
+    "Offer every candidate. Returns whether that proves anything."
+    problem = search.problem
+    if problem.binary or not isinstance(problem, Problem):
+        for fill in product((0.0, 1.0), repeat=problem.physics.system.parameters):
+            search.offer(np.array(fill))
+        return True
+    proved = _all_signs(search, problem, limit, MARGIN / 10)
+    if search.feasible:
+        return proved
+    return _all_signs(search, problem, limit, 0.0)  # there may be no room for a margin
 
 
 def exhaustive(
     problem: AnyProblem, *, seed: int, monitor: Monitor, limit: int | None = None
 ) -> Design:
-    "The global optimum, over all signs or all binary designs. `limit` is the most entries: 12, or 16 if binary."
-    if not problem.binary and (reason := _obstacle(problem)):
+    """The global optimum, over all signs or all binary designs.
+
+    `limit` is the most entries: 12, or 16 if the problem is binary.
+    """
+    reason = "" if problem.binary else _obstacle(problem)
+    if reason:
         raise ValueError(
-            f"'exhaustive' does not apply to this problem: {reason}. Use the method 'gradient', or set binary=True."
+            f"'exhaustive' does not apply to this problem: {reason}. "
+            "Use the method 'gradient', or set binary=True."
         )
-    n, limit = (
-        problem.physics.system.parameters,
-        (16 if problem.binary else 12) if limit is None else limit,
-    )
-    check_size(n, limit)
+    if limit is None:
+        limit = _MOST_BINARY if problem.binary else _MOST_GREY
+    check_size(problem.physics.system.parameters, limit)
     with Search(problem, "exhaustive", monitor) as search:
-        if problem.binary or not isinstance(problem, Problem):
-            for fill in product((0.0, 1.0), repeat=n):
-                search.offer(np.array(fill))
-            proved = True
-        else:
-            proved = _all_signs(search, problem, limit, MARGIN / 10)
-            if not search.feasible:  # the constraints may leave no room for a margin
-                proved = _all_signs(search, problem, limit, 0.0)
-        if proved:
-            search.status = "optimal" if search.feasible else "infeasible"
+        if not _try_everything(search, limit):
             search.message = (
-                "" if search.feasible else "Every case was tried, so there is none."
+                "This is not proved optimal: a restriction is unbounded, "
+                "or was not solved accurately."
             )
+        elif search.feasible:
+            search.status = "optimal"
         else:
-            search.message = "This is not proved optimal: a restriction is unbounded, or was not solved accurately."
+            search.status = "infeasible"
+            search.message = "Every case was tried, so there is none."
     return search.result()

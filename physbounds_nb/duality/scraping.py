@@ -16,6 +16,9 @@ from .sphere import Loosened
 from ..numerics.inputs import Array, as_count, as_real
 
 # %% ../../nbs/08_duality/06_scraping.ipynb #9a84c84a
+_LEAST_COUNTS = {"reductions": 0, "scrapes": 0, "draws": 0, "solves": 1}
+
+
 @dataclass(frozen=True)
 class Settings:
     "The parameters of the protocol, and the limit on each of its loops."
@@ -23,9 +26,7 @@ class Settings:
     gamma: float = 0.1  # the pull after each success
     sigma: float = 0.1  # the first pull of recovery (a)
     growth: float = 2.0  # of that pull, with each repeat
-    delta: float = (
-        1e-3  # contact means |x| >= 1 - delta, and the run ends at τ = delta / 10
-    )
+    delta: float = 1e-3  # contact means |x| >= 1 - delta
     deflation: float = 0.5  # the share of τ that a step tries to remove
     reduction: float = 0.5  # g, which shortens a step that loses contact
     reductions: int = 0  # the most times that one step is shortened
@@ -35,19 +36,32 @@ class Settings:
 
     def __post_init__(self) -> None:
         for name in ("gamma", "sigma", "delta", "deflation", "reduction"):
-            if not (
-                0 < (value := as_real(getattr(self, name), name)) < 1
-                or (name == "gamma" and value == 0)
-            ):
+            value = as_real(getattr(self, name), name)
+            switched_off = name == "gamma" and value == 0
+            if not (0 < value < 1 or switched_off):
                 raise ValueError(f"{name} must lie between 0 and 1, not {value:g}.")
         if as_real(self.growth, "growth") < 1:
             raise ValueError(f"growth must be 1 or more, not {self.growth!r}.")
-        for name in ("reductions", "scrapes", "draws", "solves"):
-            as_count(getattr(self, name), name, int(name == "solves"))
+        for name, least in _LEAST_COUNTS.items():
+            as_count(getattr(self, name), name, least)
+
+    @property
+    def last_tau(self) -> float:
+        "A loosening that is negligible beside the tolerance of contact."
+        return self.delta / 10
+
+    def tol(self, tau: float) -> float:
+        "The accuracy of a dual solve, which is finer than the last loosening."
+        return min(tau, self.last_tau) / 3
+
+    @property
+    def standstill(self) -> float:
+        "A move of x that is too small to count."
+        return self.delta / 100
 
 
 class Step(NamedTuple):
-    "One dual solve. `stage` is 'inflate', 'deflate', 'reduce', 'recover a' or 'recover b'."
+    "One dual solve, in the stage inflate, deflate, reduce, recover a or b, or restart."
 
     stage: str
     tau: float
@@ -65,22 +79,33 @@ def unit(W: Array) -> Array:
 def pull(x: Array) -> Array:
     "The matrix of the objective 2 Re(x* z)."
     W = np.zeros((x.size + 1, x.size + 1), x.dtype)
-    W[:-1, -1], W[-1, :-1] = x, x.conj()
+    W[:-1, -1] = x
+    W[-1, :-1] = x.conj()
     return W
 
 
 def random_pull(W: Array, rng: np.random.Generator) -> Array:
     "A pull of norm 1 in a random direction, which is complex if `W` is."
-    q = rng.normal(size=(len(W) - 1, 2)) @ [1, 1j if np.iscomplexobj(W) else 0]
+    real, imaginary = rng.normal(size=(len(W) - 1, 2)).T
+    q = real + 1j * imaginary if np.iscomplexobj(W) else real
     return pull(q / np.linalg.norm(q))
 
 # %% ../../nbs/08_duality/06_scraping.ipynb #f0cc2e1d
+_FIRST_TAU = 1 / 256  # the first loosening that inflation tries
+_INFLATION = 4
+_FIRST_EPSILON = 0.02  # the first random pull of recovery (b)
+_FIRST_ANCHOR = 0.5  # λ, the pull of a restart
+_TAUTER = 100  # a restart's τ is this much below the last, since its gains are small
+_RELEASE = 0.5  # of λ, after a restart that keeps contact
+_TIGHTEN = 1.5  # and after one that loses it
+
+
 class _Stop(Exception):
-    "Ends a run early, with a status and a reason."
+    "Ends a run early, with a reason."
 
 
 class Scraper:
-    "One run of the protocol on the objective `W`. It keeps its `steps`, and calls `visit` with each."
+    "One run of the protocol on the objective `W`. It calls `visit` with each step."
 
     def __init__(
         self,
@@ -88,43 +113,44 @@ class Scraper:
         W: Array,
         settings: Settings,
         seed: int = 0,
-        visit: Callable[[Step], object] | None = None,
+        visit: Callable[[Step], object] = lambda step: None,
     ) -> None:
-        self.dual, self.W, self.settings, self.visit = dual, unit(W), settings, visit
-        self.rng, self.end = np.random.default_rng(seed), settings.delta / 10
+        self.dual = dual
+        self.W = unit(W)
+        self.settings = settings
+        self.visit = visit
+        self.rng = np.random.default_rng(seed)
+        self.anchor = _FIRST_ANCHOR
         self.steps: list[Step] = []
 
     def _solve(self, stage: str, tau: float) -> Step:
-        if len(self.steps) >= self.settings.solves:
+        s = self.settings
+        if len(self.steps) >= s.solves:
             raise _Stop(
-                "step_limit",
-                f"The limit of {len(self.steps)} dual solves was reached. Raise `solves`.",
+                f"The limit of {s.solves} dual solves was reached. Raise `solves`."
             )
-        X, _, solved = self.dual.solve(self.W, tau, tol=self.settings.delta / 30)
+        X, _, solved = self.dual.solve(self.W, tau, tol=s.tol(tau))
         if not solved and stage != "inflate":
             raise _Stop(
-                "step_limit",
-                f"The dual was not solved at τ = {tau:.2g}: the constraints may have no solution.",
+                f"The dual was not solved at τ = {tau:.2g}: "
+                "the constraints may have no solution."
             )
-        x = X[:-1, -1] if solved else 0 * X[:-1, -1]
-        self.steps.append(
-            step := Step(
-                stage, tau, x, bool(np.linalg.norm(x) >= 1 - self.settings.delta)
-            )
-        )
-        if self.visit:
-            self.visit(step)
+        x = X[:-1, -1] if solved else np.zeros_like(X[:-1, -1])
+        step = Step(stage, tau, x, contact=bool(np.linalg.norm(x) >= 1 - s.delta))
+        self.steps.append(step)
+        self.visit(step)
         return step
 
     def _inflate(self) -> Step:
-        step = self._solve("inflate", self.end)
+        step = self._solve("inflate", self.settings.last_tau)
         while not step.contact and step.tau < 1:
-            step = self._solve("inflate", min(max(4 * step.tau, 1 / 256), 1))
+            tau = max(_INFLATION * step.tau, _FIRST_TAU)
+            step = self._solve("inflate", min(tau, 1))
         return step
 
     def _deflate(self, tau: float) -> Step:
         s = self.settings
-        step = self._solve("deflate", max(tau * (1 - s.deflation), self.end))
+        step = self._solve("deflate", max(tau * (1 - s.deflation), s.last_tau))
         for _ in range(s.reductions):
             if not step.contact and step.tau < tau:
                 step = self._solve("reduce", tau - s.reduction * (tau - step.tau))
@@ -132,46 +158,59 @@ class Scraper:
 
     def _recover_a(self, step: Step) -> Step:
         s = self.settings
-        for repeat in range(0 if step.contact else s.scrapes):
-            self.W, before = (
-                unit(self.W + s.sigma * s.growth**repeat * pull(step.x)),
-                step.x,
-            )
+        for repeat in range(s.scrapes):
+            if step.contact:
+                break
+            before = step.x
+            self.W = unit(self.W + s.sigma * s.growth**repeat * pull(before))
             step = self._solve("recover a", step.tau)
-            if step.contact or np.linalg.norm(step.x - before) < s.delta / 100:
+            if np.linalg.norm(step.x - before) < s.standstill:
                 break
         return step
 
+    def _recover_b(self, W: Array, tau: float, draws: int) -> Step:
+        if draws >= self.settings.draws:
+            raise _Stop(
+                f"Contact was lost at τ = {tau:.2g}, and no recovery brought it back."
+            )
+        self.W = unit(W + _FIRST_EPSILON * 2**draws * random_pull(W, self.rng))
+        return self._solve("recover b", tau)
+
     def _follow(self) -> None:
-        s, draws = self.settings, 0
+        s = self.settings
         step = self._recover_a(self._inflate())
-        W, tau = self.W, step.tau  # where recovery (b) returns to
-        while not (step.contact and step.tau <= self.end):
-            if step.contact:
-                draws = draws if step.stage == "recover b" else 0
-                self.W = unit((1 - s.gamma) * self.W + s.gamma * pull(step.x))
-                W, tau = self.W, step.tau
-                step = self._recover_a(self._deflate(tau))
-            elif draws < s.draws:
-                self.W, draws = (
-                    unit(W + 0.02 * 2**draws * random_pull(W, self.rng)),
-                    draws + 1,
-                )
-                step = self._solve("recover b", tau)
-            else:
-                raise _Stop(
-                    "step_limit",
-                    f"Contact was lost at τ = {tau:.2g}, and no recovery brought it back.",
-                )
+        last_contact = self.W, step.tau
+        draws = 0
+        while not (step.contact and step.tau <= s.last_tau):
+            if not step.contact:
+                step = self._recover_b(*last_contact, draws)
+                draws += 1
+                continue
+            if step.stage != "recover b":
+                draws = 0
+            self.W = unit((1 - s.gamma) * self.W + s.gamma * pull(step.x))
+            last_contact = self.W, step.tau
+            step = self._recover_a(self._deflate(step.tau))
 
     def run(self) -> tuple[str, str]:
-        "Follow the protocol. Returns the status, 'converged' or 'step_limit', and a message."
+        "Follow the protocol. Returns 'converged' or 'step_limit', and a message."
         try:
             self._follow()
         except _Stop as stop:
-            return stop.args
-        return (
-            "converged",
-            "The first dual solve made contact: nothing needed scraping."
-            * (len(self.steps) == 1),
-        )
+            return "step_limit", str(stop)
+        if len(self.steps) == 1:
+            return (
+                "converged",
+                "The first dual solve made contact: nothing needed scraping.",
+            )
+        return "converged", ""
+
+    def restart(self, W: Array, x: Array) -> Step | None:
+        "Scrape the objective `W` once, from `x`. None if the dual was not solved."
+        self.W = unit(unit(W) + self.anchor * pull(x))
+        try:
+            step = self._solve("restart", self.settings.last_tau / _TAUTER)
+        except _Stop:
+            return None
+        self.anchor *= _RELEASE if step.contact else _TIGHTEN
+        return step
