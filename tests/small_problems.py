@@ -1,4 +1,4 @@
-"""Seeded small problems of every kind, brute force on them, and an SDP model that shares no code with the package."""
+"""Seeded small problems, brute force on them, and an independent SDP model."""
 
 from itertools import product
 
@@ -17,7 +17,7 @@ def random(rng, *shape, real=False):
 
 
 def physics(rng, kind, n=3, scale=1.0):
-    """A physics with n design entries and a field of n + 2, none of whose designs is singular."""
+    """A physics of n design entries and a field of n + 2, with no singular design."""
     m, real = n + 2, kind in ("real", "general")
     b = scale * random(rng, m, real=real)
     B = random(rng, m, m, real=True)
@@ -62,7 +62,7 @@ def problem(seed, kind, name, sense="maximize", scale=1.0, **settings):
 
 
 def best_design(problem, samples=60):
-    """The best sense * value over the corners, and unless the problem is binary over a grid and random samples."""
+    """The best sense * value at the corners and, if grey, on a grid and samples."""
     n = problem.system.parameters
     fills = list(product((0.0, 1.0) if problem.binary else (0.0, 0.5, 1.0), repeat=n))
     fills += (
@@ -80,7 +80,7 @@ def best_design(problem, samples=60):
 
 
 def independent_bound(problem, relaxation="tied"):
-    """The primal relaxation in (state, w, α) of all scenarios. An SVD solves the linear equations."""
+    """The primal relaxation in (state, w, α). An SVD solves the linear equations."""
     s = problem.system
     A, L, R, C, D = (
         M.toarray() if sp.issparse(M) else M for M in (s.A, s.L, s.R, s.C, s.D)

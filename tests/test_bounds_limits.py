@@ -1,4 +1,4 @@
-"""What a bound does when it is stopped, when it is given bad input, and when its proof is tampered with."""
+"""What a bound does when stopped, given bad input, or its proof is tampered with."""
 
 import os
 import signal

@@ -1,4 +1,4 @@
-"""On small random problems no design beats a bound, and an independent model of the relaxation agrees with it."""
+"""On small random problems no design beats a bound, and another model agrees."""
 
 from dataclasses import replace
 

@@ -1,4 +1,4 @@
-"""The dual of a general quadratic program is a bound, whatever the data, and survives each rewriting."""
+"""The dual of a quadratic program is always a bound, and survives each rewriting."""
 
 from dataclasses import replace
 from itertools import product
@@ -68,7 +68,7 @@ def test_scaling_a_function_changes_only_what_it_should(scale):
 
 @pytest.mark.parametrize("scale", [1e-12, 1.0, 1e12])
 def test_the_margin_covers_cancellation(scale):
-    "Two copies of one equation, with huge opposite multipliers, leave only rounding. That must not pass for a proof."
+    "Huge opposite multipliers on two copies of an equation leave only rounding."
     circle = Quadratic([[-1 / 3]], r=1 / 3) == 0
     program = QCQP.of(Quadratic(p=[scale]), [circle, circle])
     for large in scale * np.logspace(10, 18, 40):
