@@ -46,7 +46,7 @@ def test_a_stopped_run_keeps_its_best_proof(power, stop, status):
         ("purity", "maximize", 1),
         ("purity", "minimize", 0),
         ("ratio", "maximize", np.inf),
-        ("error", "minimize", -np.inf),
+        ("error", "minimize", 0),
     ],
 )
 def test_before_a_proof_the_bound_is_trivial(name, sense, trivial):
@@ -55,7 +55,8 @@ def test_before_a_proof_the_bound_is_trivial(name, sense, trivial):
         pb.bound(problem, time_limit=0),
         pb.bound(problem, progress=lambda step: ctrl_c()),
     ):
-        assert bound.value == trivial and "trivial bound" in bound.message
+        assert bound.value == pytest.approx(trivial)
+        assert "trivial bound" in bound.message
         assert bound.certified == bound.verify() == np.isfinite(trivial)
 
 

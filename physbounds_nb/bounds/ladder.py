@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from .apart import bound_apart
 from .clusters import search_clusters
 from .costs import dense_seconds
 from .resonances import count_resonances, undamped_resonance
@@ -98,6 +99,8 @@ class Ladder:
             self._first_rung()
         if is_long and self._is_futile():
             return
+        if self.forms is not None:
+            self._scenarios_apart(self.forms)
         if is_long and is_sparse(self.problem) and self._start() is not None:
             self._middle_rung(_MIDDLE_SHARE * seconds)
         solve()
@@ -114,6 +117,8 @@ class Ladder:
         self._first_rung()
         if not insist and self._is_futile():
             return
+        if not insist and self.forms is not None:
+            self._scenarios_apart(self.forms)
         clique = clique_size(self.problem.system.groups)
         self._search(self.top, tol, clusters, clique)
         if self.top.status == "unbounded":
@@ -175,9 +180,20 @@ class Ladder:
             self.top.status = "unbounded"
         return self.pole is not None
 
+    def _scenarios_apart(self, forms: Forms) -> None:
+        scenarios = self.problem.scenarios
+        is_quick = sum(map(dense_seconds, scenarios)) <= _QUICK
+        is_quadratic = not forms.table.denominators[:, 1:].any()
+        is_exact = len(forms.fields.equations) == 0  # else the proof would need a ρ
+        if len(scenarios) > 1 and is_quick and is_quadratic and is_exact:
+            bound_apart(forms, self.middle, self.monitor)
+
     def _start(self) -> Array | None:
-        multipliers = self.earlier.multipliers
-        return None if multipliers is None else _weights(self.problem, multipliers)[0]
+        "The weights of the first rung, if it needed no cap."
+        multipliers = self.power.outcome.multipliers
+        if multipliers is None or self.power.cap < np.inf:
+            return None
+        return _weights(self.problem, multipliers)[0]
 
     def _search(self, outcome: Outcome, tol: float, clusters: Any, clique: int) -> None:
         monitor = self.monitor
