@@ -57,6 +57,11 @@ _GRAMMAR = re.compile(
 )
 
 
+def _as_text(name: bytes) -> bytes:
+    "A name with a question mark for each byte that is not UTF-8."
+    return name.decode(errors="surrogateescape").encode(errors="replace")
+
+
 def _records(data: bytes) -> Iterator[tuple[str, bytes]]:
     at = 0
     in_label = False
@@ -73,6 +78,8 @@ def _records(data: bytes) -> Iterator[tuple[str, bytes]]:
             raise EOFError("a record has the wrong length")
         if in_label or kind in _LABELS:
             in_label = letter != "E"
+        elif letter in ("n", "c", "r"):
+            yield letter, record[:4] + _as_text(record[4:])
         elif letter:
             yield letter, record
 
@@ -156,8 +163,6 @@ def read_polygons(
 ) -> list[Any]:
     "The vertices, in metres, of each polygon on `layer` of the cell named `variable`."
     library = _library(data, name)
-    with reading(name, "GDSII"):
-        names = [cell.name for cell in library.cells]  # they may not be text
     known: dict[str, Counter] = {}
     tops = _top_cells(library, variable, name)
     tags = {tag for cell in tops for tag in _vertices(cell, known, name)}
@@ -172,8 +177,8 @@ def read_polygons(
             f"Name the design's, as in variable={top.name!r}."
         )
     check_unpacked(_BYTES_PER_VERTEX * known[top.name][tag], name)
-    for key, cell in zip(names, library.cells):
-        if key in known:  # what has nothing on the layer need not be visited
+    for cell in library.cells:
+        if cell.name in known:  # what has nothing on the layer need not be visited
             cell.remove(*(r for r in cell.references if not known[r.cell_name][tag]))
     return [
         polygon.points for polygon in top.get_polygons(layer=tag[0], datatype=tag[1])
