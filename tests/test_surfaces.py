@@ -230,17 +230,31 @@ def test_a_port_on_a_round_fibre():
     assert wide.modes(port, 1)[0].index == pytest.approx(1.34419, abs=3e-3)
 
 
+def test_a_port_on_a_fitted_metal_guide():
+    "The gap plasmon of two strips that end before the domain does."
+    strips = Box((-2, 0.8), (-0.4, 0.4)) - Box(y=(-0.057, 0.063))
+    scene = square([(strips, Material(permittivity=-6))], resolution=60, pml=0.2)
+
+    def mismatch(n):
+        inside, metal = np.sqrt(n**2 - 1), np.sqrt(n**2 + 6)
+        return np.tanh(K * inside * 0.06) * inside - metal / 6
+
+    scene = replace(scene, domain=Box((-0.9, 0.9), (-0.6, 0.6)), source=None)
+    (mode,) = scene.modes(Port(x=0, y=(-0.35, 0.35)), 1)
+    assert mode.index == pytest.approx(brentq(mismatch, 1.01, 3), rel=5e-3)
+
+
 def test_a_polygon_carries_a_port_on_its_straight_part():
     outline = [(-2, -0.113), (0, -0.113), (0.2, -0.15), (2, -0.15)]
     taper = Polygon([*outline, *((x, -y) for x, y in outline[::-1])])
     fields = square([(taper, Material(index=2.5))], source=Port(x=-0.4)).solve()
     assert 0.97 < fields.value(waves.transmission(Port(x=0.5))) < 1
     straight = [(Box(y=(-0.113, 0.113)), Material(index=2.5))]
-    fitted, averaged = (
+    polygon, box = (
         square(shapes).modes(Port(x=-0.4))[0].index
         for shapes in ([(taper, Material(index=2.5))], straight)
     )
-    assert fitted == pytest.approx(averaged, rel=0.01)
+    assert polygon == pytest.approx(box, rel=1e-9)
     assert fields.value(waves.flux(Box(x=-0.3))) == pytest.approx(1, abs=0.01)
 
 

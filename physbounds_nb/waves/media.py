@@ -181,7 +181,7 @@ class Medium:
         return Layout(
             index,
             grid.spacing,
-            tuple(corner[: index.ndim]),
+            tuple(map(float, corner[: index.ndim])),
             unit,
             (self.design.low.permittivity, self.design.high.permittivity),
             grid.polarization != "TM",

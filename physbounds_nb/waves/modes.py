@@ -41,7 +41,7 @@ _SPARE_MODES = 2  # so that a degenerate pair is never cut in half
 def _closed(grid: Grid, permittivity: Array) -> tuple[Array, Array]:
     "The cells in a conductor, and the entries of E that are in it or behind it."
     closed = grid.unpack("E", permittivity == CONDUCTOR)
-    walls = closed.any(axis=0)
+    walls = np.asarray(closed.any(axis=0))
     for axis in range(3):
         if not grid.periodic[axis]:
             closed[axis] |= walls & (grid.offsets("E", axis)[axis] == 0)
@@ -144,7 +144,7 @@ class CrossSection:
         power = pair.T @ image
         first = slice(self.grid.size)  # the first component
         shares, turn = sla.eig(pair[first].T @ image[first], power)
-        if np.isclose(*shares, rtol=0, atol=_SAME_SHARE):  # tell them apart by position
+        if abs(shares[0] - shares[1]) < _SAME_SHARE:  # tell them apart by position
             position = np.arange(len(pair), 0, -1)[:, None]
             shares, turn = sla.eig(pair.T @ (position * image), power)
         return pair @ turn[:, np.argsort(-shares.real)]

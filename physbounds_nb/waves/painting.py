@@ -189,15 +189,27 @@ def _resolved(grid: Grid, layers: Layers) -> Layers:
     return [(shape, value) for shape, value in layers if shape.thickness >= least]
 
 
+def _is_oblique(cover: Array) -> Array:
+    "Where a cover changes along two axes or more, unlike that of a straight guide."
+    if not cover.size:
+        return np.zeros(cover.shape, bool)
+    changes = []
+    for axis in range(cover.ndim):
+        highest = ndimage.maximum_filter1d(cover, 3, axis)
+        lowest = ndimage.minimum_filter1d(cover, 3, axis)
+        changes.append(highest - lowest > _SHARP)
+    return np.sum(changes, axis=0) >= 2
+
+
 def near_curves(grid: Grid, layers: Layers) -> Array:
-    "Which cells have a curved surface in them or beside them."
+    "Which cells have a curved or slanted surface in them or beside them."
     near = np.zeros(grid.shape, bool)
     width = np.sqrt(grid.dimensions) * grid.spacing  # a cell's diagonal
     for shape, _ in _resolved(grid, layers):
         if shape.curved:
             slices, points = _near(shape, grid.middles(), width)
             cover = shape.cover(points, width)
-            near[slices] |= (0 < cover) & (cover < 1)
+            near[slices] |= (0 < cover) & (cover < 1) & _is_oblique(cover)
     return widened(near, grid)
 
 

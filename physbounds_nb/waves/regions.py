@@ -72,7 +72,7 @@ def check_inside(grid: Grid, shape: Shape, name: str, margin: float = 0.0) -> No
 def stop_at_pml(grid: Grid, shape: Shape) -> Box:
     "The box that ends the open ranges of `shape` at the PML."
     spans = np.tile([-np.inf, np.inf], (3, 1))
-    for axis in np.flatnonzero(grid.pml):
+    for axis in np.flatnonzero(grid.pml).tolist():
         is_open = np.isinf(shape.bounds[axis])
         spans[axis] = np.where(is_open, grid.span(axis, inside=True), spans[axis])
     return Box(*spans)

@@ -28,6 +28,7 @@ from .ports import Port
 from .regions import ROUNDING, check_inside, warn
 from physbounds_nb.waves.resolution import (
     check_room,
+    corner_doubts,
     metal_doubts,
     pml_doubts,
     shape_doubts,
@@ -202,12 +203,17 @@ def check_scene(scene: Parts, warned: set | None = None) -> None:
     for i, (shape, material) in enumerate(scene.structure):
         name = f"structure[{i}], {shape},"
         doubts[name] = list(shape_doubts(shape, material, grid, name))
+    parts = list(scene.structure)
     if scene.design:
+        parts += [
+            (scene.design.shape, m) for m in (scene.design.low, scene.design.high)
+        ]
         scene.design.cells(grid)
         doubts["design"] = list(design_doubts(grid, scene.design))
     _check_source(scene.source, grid)
     doubts["units"] = list(unit_doubts(grid))
-    doubts["metals"] = list(metal_doubts(grid, scene.structure))
+    doubts["metals"] = list(metal_doubts(grid, parts))
+    doubts["corners"] = list(corner_doubts(grid, scene.background, parts))
     is_tuned = isinstance(scene.source, PlaneWave) and np.count_nonzero(grid.pml) == 1
     if not is_tuned:
         doubts["PML"] = list(pml_doubts(grid, scene.background, scene.structure))
