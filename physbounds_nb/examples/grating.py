@@ -5,15 +5,15 @@
 # %% auto #0
 __all__ = ['metagrating']
 
-# %% ../../nbs/01_examples/16_grating.ipynb #43b01864
+# %% ../../nbs/01_examples/16_grating.ipynb #6157ea47
 import numpy as np
 
 from .. import waves
-from ..numerics.inputs import as_count
+from ..numerics.inputs import Array, as_count
 from ..problems.problem import Problem
 from ..waves.shapes import as_length
 
-# %% ../../nbs/01_examples/16_grating.ipynb #3d9a3432
+# %% ../../nbs/01_examples/16_grating.ipynb #9452a137
 _WAVELENGTH = 1.05
 _PERIOD = _WAVELENGTH / np.sin(np.radians(50))
 _CELLS = np.arange(50, 1000)  # to choose from; 50 make 11 to the wavelength in silicon
@@ -22,7 +22,7 @@ _MARGIN = 0.1  # µm from the stripes to the PML
 _PML_CELLS = 10
 
 
-def _rounding(thickness: float, cells: np.ndarray | int) -> np.ndarray:
+def _rounding(thickness: float, cells: Array | int) -> Array:
     "The share by which `thickness` is off a whole number of cells."
     layers = thickness * cells / _PERIOD
     return abs(np.round(layers) / layers - 1)

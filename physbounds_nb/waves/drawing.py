@@ -85,7 +85,8 @@ def _outline(ax: "Axes", image: Array, extent: tuple[float, ...], **style: Any) 
 
 def _hatch_pml(ax: "Axes", grid: Grid, axes: list[int]) -> None:
     style: dict[str, Any] = {"hatch": "///", "color": "tab:blue", "alpha": 0.4}
-    for axis, band in zip(axes, (ax.axvspan, ax.axhspan)):
+    bands: list[Any] = [ax.axvspan, ax.axhspan]
+    for axis, band in zip(axes, bands):
         if grid.pml[axis]:
             for ends in zip(grid.span(axis), grid.span(axis, inside=True)):
                 band(*ends, fill=False, linewidth=0, label="PML", **style)
@@ -162,6 +163,6 @@ def draw(
     handles, names = panels[0].get_legend_handles_labels()
     keys = dict(zip(names, handles))  # each name once
     if keys:
-        place = "outside upper center"
+        place: Any = "outside upper center"
         figure.legend(keys.values(), keys, loc=place, ncols=3, frameon=False)
     return figure

@@ -151,7 +151,7 @@ def _inside_pml(grid: Grid) -> tuple[tuple[slice, ...], tuple[float, ...]]:
 
 def port_name(port: Port) -> str:
     "A port in a few words, such as 'x = 2, y = 0 to 1, mode 1'."
-    words = []
+    words: list[str] = []
     for letter, (low, high) in zip("xyz", port.box.bounds):
         if low == high:
             words.insert(0, f"{letter} = {low:g}")

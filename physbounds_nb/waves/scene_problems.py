@@ -131,7 +131,7 @@ def _at_one_wavelength(
     measures = (*request.goals, *request.constraints)
     ports = tuple(port for measure in measures for port in measure.ports())
     layout = with_surroundings(model.medium.layout(scene.unit), scene, model.grid)
-    problems = []
+    problems: list[Problem] = []
     for goal, metric in zip(request.goals, metrics):
         problem = Problem(
             physics,

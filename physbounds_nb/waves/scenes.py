@@ -62,7 +62,7 @@ class Scene(Parts):
 
     def _at(self, wavelength: float) -> Parts:
         given = {part.name: getattr(self, part.name) for part in fields(Parts)}
-        return Parts(**given | {"wavelength": float(wavelength)})
+        return replace(Parts(**given), wavelength=float(wavelength))
 
     def _each(self, task: Any, progress: Reporter) -> list[Any]:
         "task(parts, warned) at each wavelength. They share `warned`, to warn once."

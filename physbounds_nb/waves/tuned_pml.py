@@ -87,7 +87,8 @@ def layers_along(medium: Medium, axis: int) -> tuple[Array, Array]:
     eps = np.moveaxis(by_cell(medium.grid, medium.permittivity), 3 - axis, 0)
     eps = eps.reshape(count, eps.shape[1], -1)
     designed = np.moveaxis(medium.cells >= 0, 2 - axis, 0).reshape(count, -1)
-    return eps, designed.any(axis=1) | differ(eps, eps[:, :, :1]).any(axis=(1, 2))
+    varied = differ(eps, eps[:, :, :1]).reshape(count, -1)
+    return eps, np.asarray(designed.any(axis=1) | varied.any(axis=1))
 
 
 def tuned_grid(medium: Medium, kappa: Array) -> Grid:
