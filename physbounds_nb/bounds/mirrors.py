@@ -95,7 +95,7 @@ def _close(a: Array, b: Array) -> bool:
 def _apply(h: Homogeneous, weights: Array, x: Array) -> Array:
     "The matrix of a combination of the forms, times x."
     total = np.zeros_like(x, h.d.matrix.dtype)
-    for i in np.flatnonzero(weights):
+    for i in np.flatnonzero(weights).tolist():
         Y, M = h.forms[i].Y.matrix, h.forms[i].M
         total += weights[i] * product(Y, M @ product(Y, x), adjoint_a=True)
     return total

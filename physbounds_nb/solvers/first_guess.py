@@ -130,7 +130,7 @@ def _tilt(P: Array, Q: Array, typical: float, order: int) -> _Tilt:
         t, next_t = next_t, spare_t
 
 # %% ../../nbs/05_solvers/02_first_guess.ipynb #91fcd51c
-_WIDTH = 3.0  # tr(Q X) for the cloud before it is tilted
+_WIDTH = 5.0  # tr(Q X) for the cloud before it is tilted
 _PUSH = 0.5  # multipliers are taken to grow as this power of the spread
 
 

@@ -68,7 +68,7 @@ class Program:
         below = _norm(h, h.denominators[0], self.units)
         sides = np.array([_norm(h, weights, self.units) for weights in h.sides])
         worst_case = len(h.numerators) > 1
-        scenarios = h.numerators / above if worst_case else []
+        scenarios = list(h.numerators / above) if worst_case else []
         objective = 0 * h.numerators[0] if worst_case else h.numerators[0] / above
         others = [-weights / norm for weights, norm in zip(h.sides, sides)]
         others += [-weights for weights in scenarios]
