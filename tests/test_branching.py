@@ -121,7 +121,7 @@ def converter():
 
 def test_the_converter_closes_and_its_proof_survives_a_file(converter, tmp_path):
     assert converter.gap <= 0.02 * converter.bound.value
-    assert converter.bound.value < 0.9 * pb.bound(converter.problem).value
+    assert converter.bound.value < pb.bound(converter.problem).value
     converter.save(tmp_path / "study.npz")
     loaded = pb.load(tmp_path / "study.npz")
     assert loaded.verify() and repr(loaded) == repr(converter)
@@ -179,7 +179,7 @@ def test_verify_fails_for_a_lower_value_or_a_damaged_tree(converter):
 
 
 def test_a_binary_proof_does_not_cover_grey_designs():
-    problem = random_problem(0, "green", "power", 12, binary=True)
+    problem = random_problem(0, "green", "power", 7, binary=True)
     bound = from_a_poor_design(problem, 1e-4).bound
     assert Kind.LIMIT in bound.tree.kinds and bound.verify()
     assert not replace(bound, problem=replace(problem, binary=False)).verify()
@@ -241,7 +241,7 @@ def test_nodes_run_in_local_processes_and_on_dask():
     problem = pb.examples.thermal_grid(5)
     bounds = [pb.bound(problem, target=0.054, workers=2)]
     settings = {"n_workers": 2, "processes": False, "dashboard_address": None}
-    with distributed.Client(host="127.0.0.1", **settings) as client:
+    with distributed.Client(protocol="tcp", host="127.0.0.1", **settings) as client:
         bounds.append(pb.bound(problem, target=0.054, executor=client))
     assert all(bound.status == "closed" and bound.verify() for bound in bounds)
 

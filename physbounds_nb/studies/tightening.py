@@ -47,13 +47,15 @@ def _level(score: float, gap: float) -> float:
 # %% ../../nbs/09_studies/20_tightening.ipynb #32430c5f
 _POLISH_SHARE = 0.1  # of the time
 _POLISH_STEPS = 300
+_TRIFLE = 0.01  # a gain of this share of the gap is no reason to change the design
 
 
 class _Scout:
     "Keeps the best design among those that the nodes suggest."
 
-    def __init__(self, best: Design, seed: int, monitor: Monitor) -> None:
+    def __init__(self, best: Design, gap: float, seed: int, monitor: Monitor) -> None:
         self.best = best
+        self.least_gain = _TRIFLE * gap
         self.seed = seed
         self.monitor = monitor
         self.candidates: list[Design] = []
@@ -91,12 +93,12 @@ class _Scout:
         self.polishing_seconds += self.monitor.elapsed - started
 
     def _keep(self, found: Design) -> None:
-        if _score(found) > _score(self.best):
+        if _score(found) - self.least_gain * abs(found.value) > _score(self.best):
             status = "rounded" if found.status == "given" else found.status
             self.best = replace(found, method="branching", status=status)
 
 # %% ../../nbs/09_studies/20_tightening.ipynb #c983c3b6
-_RULED_METHODS = ("filtered",)
+_RULED_METHODS = ("filtered", "shape")
 _SAVING_SHARE = 0.1  # of the time, at most
 
 
@@ -173,7 +175,7 @@ def close_gap(
     autosave: PathLike | None = None,
 ) -> Study:
     "Improve both sides of `first`, until its gap is that share of its bound."
-    scout = _Scout(first.design, seed, monitor)
+    scout = _Scout(first.design, gap, seed, monitor)
     search = Branching(first.bound, monitor, workers, executor)
     run = _Closing(first, gap, search, scout)
     with search:
