@@ -2894,6 +2894,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                                   'physbounds_nb/solvers/ellipsoid.py'),
                                                  'physbounds_nb.solvers.ellipsoid.Family.multipliers': ( '05_solvers/ellipsoid.html#family.multipliers',
                                                                                                          'physbounds_nb/solvers/ellipsoid.py'),
+                                                 'physbounds_nb.solvers.ellipsoid._Proof': ( '05_solvers/ellipsoid.html#_proof',
+                                                                                             'physbounds_nb/solvers/ellipsoid.py'),
                                                  'physbounds_nb.solvers.ellipsoid._cap_direction': ( '05_solvers/ellipsoid.html#_cap_direction',
                                                                                                      'physbounds_nb/solvers/ellipsoid.py'),
                                                  'physbounds_nb.solvers.ellipsoid._confirm': ( '05_solvers/ellipsoid.html#_confirm',

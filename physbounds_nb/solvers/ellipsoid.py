@@ -8,6 +8,7 @@ __all__ = ['Family', 'power_family', 'solve_small', 'first_subspace', 'factor_lo
 # %% ../../nbs/05_solvers/09_ellipsoid.ipynb #110e481c
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -139,22 +140,38 @@ def factor_loss(family: Family) -> Factor | None:
 # %% ../../nbs/05_solvers/09_ellipsoid.ipynb #a44e59b7
 _MOST_ROUNDS = 6
 _SETTLED = 3e-4  # relative distance from the subspace's bound
+_SPARE = 1.3  # times the margin: a little more than a solver's proof is held to
+_AFFORDABLE = 0.5  # the share of μ that the margin may take without raising t
 
 
-def _confirm(family: Family, x: Array, mu: float) -> tuple[Array, Factor] | None:
+class _Proof(NamedTuple):
+    x: Array
+    whole: Factor  # of Z at x
+    unrounded: float  # the t that exact arithmetic would allow
+
+
+def _confirm(family: Family, x: Array, mu: float) -> _Proof | None:
     "The centre x as a checked proof, with the true t if the metric is quadratic."
     form = family.form
     u = family.multipliers(x)
-    last = mu if form.quadratic else None
-    zero = np.zeros(form.products.size)
-    whole = factor(form.products, form.coefficients(x[-1], u), zero, last)
+    c = form.coefficients(x[-1], u)
+    size = form.products.size
+    whole = factor(form.products, c, np.zeros(size), mu if form.quadratic else None)
     if whole is None:
         return None
-    t = x[-1] + whole.lift
+    t = unrounded = x[-1] + whole.lift
     needed = margin(form, t, u)
-    if needed is None or not proves(form, t, u, needed):
+    if needed is None:
         return None
-    return np.append(x[:-1], t), whole
+    softest = whole.backward(np.eye(size, 1, 1 - size))[:, 0]
+    if form.quadratic and _SPARE * needed @ abs(softest) ** 2 > _AFFORDABLE:
+        shifted = factor(form.products, c, -_SPARE * needed, mu)
+        if shifted is None:
+            return None
+        t = x[-1] + shifted.lift
+    if not proves(form, t, u, needed):
+        return None
+    return _Proof(np.append(x[:-1], t), whole, unrounded)
 
 
 def descend(
@@ -173,8 +190,8 @@ def descend(
                 break
         else:
             return
-        best, whole = confirmed
+        best = confirmed.x
         keep(best)
-        if best[-1] - path[-1][0][-1] <= _SETTLED * abs(best[-1]):
+        if confirmed.unrounded - path[-1][0][-1] <= _SETTLED * abs(best[-1]):
             return
-        B = subspace(whole, family.coefficients(), step)
+        B = subspace(confirmed.whole, family.coefficients(), step)
