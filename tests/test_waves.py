@@ -1,4 +1,4 @@
-"""Scenes against reference values, conservation laws, closed forms and finite differences."""
+"""Scenes against references, conservation laws, closed forms and differences."""
 
 import itertools
 import pickle
@@ -27,7 +27,7 @@ OUT = Port(x=0.6)
 
 
 def guide(polarization="TM", scale=1.0, **changes):
-    "A guide with a design in it and a rod beside it. Every length is multiplied by `scale`."
+    "A guide with a design in it and a rod beside it, with every length times `scale`."
 
     def box(x, y):
         return Box(np.multiply(x, scale), np.multiply(y, scale))
