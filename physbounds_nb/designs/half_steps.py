@@ -194,7 +194,9 @@ def structure_step(
     unit = sum(sizes) or 1.0
 
     def lagrangian(p: Array) -> Point:
-        value, slope = (omega * part for part in g(p))
+        cost, cost_slope = g(p)
+        value = omega * cost
+        slope = omega * cost_slope
         for (s, _, _, rho), LT, v, shift in zip(fields, transposes, drives, shifts):
             r = shift + s.L @ (v * (p - fill)[s.groups])
             value += rho / 2 * np.vdot(r, r).real

@@ -7,7 +7,7 @@ __all__ = ['means', 'Drawing', 'Outline']
 
 # %% ../../nbs/07_designs/15_outlines.ipynb #5c829848
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
@@ -32,7 +32,7 @@ def _derivative(brush: Brush, axis: int) -> Matrix:
     "Central differences along an axis, for each cell. Outside, the height stays level."
     index = brush.index
     I = sp.eye_array(index.max() + 1, format="csr")
-    mode = "wrap" if axis in brush.wraps else "clip"
+    mode: Literal["wrap", "clip"] = "wrap" if axis in brush.wraps else "clip"
     sides = []
     for shift in (1, -1):
         beside = index.take(np.arange(index.shape[axis]) + shift, axis, mode=mode)

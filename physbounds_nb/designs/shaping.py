@@ -250,9 +250,9 @@ def shape(
         _Grid(one, transfer, first_fill, steps, monitor, executor)
         for one, transfer in zip(problems, transfers)
     ]
-    options = [brush.width, *brush.wraps, steps, *(x @ np.arange(x.size) for x in xs)]
     numbers = [number for one in problems for number in signature(one)]
-    saved = Checkpoint(checkpoint, options + numbers)
+    numbers += [float(x @ np.arange(x.size)) for x in xs]
+    saved = Checkpoint(checkpoint, [brush.width, *brush.wraps, steps, *numbers])
 
     with Search(rules.inner, "shape", monitor) as search:
         search.snap = partial(repaint, brush)

@@ -113,8 +113,11 @@ class _Run:
             penalty *= _CLOSING
         elif any(one.custom for one in self.method.scenarios):
             penalty *= _MORE_CAREFUL if _is_stalled(self.residuals) else 1.0
+        elif self.method.multipliers and there.merit <= here.merit:
+            penalty *= _BOLDER
         elif self.method.multipliers:
-            penalty *= _BOLDER if there.merit <= here.merit else _MORE_CAREFUL
+            penalty *= _MORE_CAREFUL
+            self.ys = [np.zeros_like(y) for y in self.ys]
         elif here.gradient @ move < 0:
             omega = self.omega / _overshoot(here, there, move)
             self.omega = float(np.clip(omega, *_OMEGAS))
