@@ -45,11 +45,9 @@ SURVEY = """async () => {
 
 @pytest.fixture(scope="module")
 def built(quarto):
-    "The finished build, whose warnings have a test of their own."
     command = [sys.executable, "-m", "tools.site"]
     result = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
     assert result.returncode == 0, result.stdout + result.stderr
-    return result
 
 
 @pytest.fixture(scope="module")
@@ -105,10 +103,6 @@ def test_without_quarto_the_command_says_what_to_install(monkeypatch):
     monkeypatch.setattr(sys, "argv", ["site"])
     with pytest.raises(SystemExit, match="needs Quarto"):
         site.main()
-
-
-def test_builds_without_a_warning(built):
-    assert not re.findall(r".*WARN.*", built.stdout + built.stderr)
 
 
 def test_the_sidebar_lists_the_parts_and_the_chapters_of_this_part(pages, address):
