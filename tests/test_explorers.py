@@ -36,7 +36,7 @@ SETTINGS = {
 def lab(browser, tmp_path_factory):
     "The tutorial's address in a JupyterLab of our own, on the loopback address only."
     home = tmp_path_factory.mktemp("jupyter")
-    shutil.copy(NBS / "01_examples/14_exploring.ipynb", home / "explorers.ipynb")
+    shutil.copy(NBS / "01_examples/19_exploring.ipynb", home / "explorers.ipynb")
     for plugin, values in SETTINGS.items():
         path = (
             home
