@@ -82,6 +82,13 @@ def show_exports(cell: NbCell) -> None:
         _become_prose(cell, f"::: exported\n{anchors}\n\n{block}\n:::")
 
 
+def inline_tables(cell: NbCell) -> None:
+    "Hand HTML outputs to Quarto as Markdown, or it would fetch scripts for them."
+    for output in cell.get("outputs", []):
+        if html := output.get("data", {}).pop("text/html", None):
+            output["data"]["text/markdown"] = [f"```{{=html}}\n{''.join(html)}\n```"]
+
+
 def inline_maps(cell: NbCell) -> None:
     "Put a map of chapters into the page itself, where its boxes can be clicked."
     if cell.cell_type == "code" and "from tools.maps import" in cell.source:
