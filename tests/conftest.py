@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import signal
 
 import pytest
 
@@ -9,6 +10,9 @@ from tools.kernels import ONE_THREAD
 
 # Workers and their children inherit these. A BLAS reads them once, as it loads.
 os.environ.update(ONE_THREAD, TQDM_DISABLE="1")
+
+# A shell starts a background job with Ctrl-C ignored, and several tests press it.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 OFFLINE = [
     "--disable-background-networking",

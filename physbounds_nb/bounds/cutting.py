@@ -183,14 +183,17 @@ def _cut_the_spread(
     mean = best.direction @ cloud.mean[:-1]
     return plane(best.direction, np.clip(mean, best.low + edge, best.high - edge))
 
-# %% ../../nbs/06_bounds/12_cutting.ipynb #96b03650
-_MOST_OUTPUTS = 4  # with more, the widest direction is the better guide
+# %% ../../nbs/06_bounds/12_cutting.ipynb #95d7994e
+_MOST_OUTPUTS = 2  # the two parts of one amplitude
 _FAINT = 1e-6  # an eigenvalue with this share of the largest is no output
 
 
 def output_directions(space: Space) -> list[Array]:
-    "The directions in which the numerators are convex, if there are only a few."
+    "The directions in which the objective is convex, if it is a single power."
     h = space.relaxation.problem
+    is_ratio = h.denominators[:, 1:].any()  # the first form is α²
+    if is_ratio:
+        return []
     directions = []
     for numerator in h.numerators:
         P = np.zeros((space.size - 1, space.size - 1))
