@@ -9,6 +9,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+# A limit on threads reaches only the libraries that are loaded, so load SciPy's BLAS.
+import scipy.linalg  # noqa: F401
 from threadpoolctl import threadpool_info
 
 
