@@ -79,7 +79,8 @@ def test_lus_methods_run_on_every_kind_of_wave(kind):
 
 
 @pytest.mark.parametrize("method", ["scrape", "admm", "alternating"])
-def test_a_papers_method_comes_near_the_gradient_method_by_itself(method):
-    problem = pb.examples.mode_converter(small=True, metric="power", size=7)
-    best = pb.design(problem, starts=3, progress=False).value
+@pytest.mark.parametrize(("metric", "size"), [("power", 7), ("transmission", 9)])
+def test_a_papers_method_comes_near_the_gradient_method_by_itself(metric, size, method):
+    problem = pb.examples.mode_converter(small=True, metric=metric, size=size)
+    best = pb.design(problem, progress=False).value
     assert pb.design(problem, method, progress=False).value >= 0.9 * best

@@ -143,7 +143,7 @@ def _refuse(problem: AnyProblem) -> None:
     require_memory(16.0 * numbers, task, 'Use method="gradient"')
 
 # %% ../../nbs/07_designs/22_dual_designs.ipynb #df732bcb
-_TIE_BREAK = 0.03
+_TIE_BREAK = 0.003  # ten times this can outweigh the objective in a wide ellipsoid
 _LITTLE_SLACK = 0.1
 _FRESH_SLACK = 0.3
 _PATIENCE = 10  # restarts in a row that may gain less than _WORTHWHILE of the value
@@ -260,7 +260,7 @@ def scrape(
             search.status, search.message = scraper.run()
             if before and search.best and search.best.key <= before.key:
                 break
-        if search.status == "converged" and len(scraper.steps) > 1:
+        if search.status == "converged":
             _restart(judge, scraper, restarts)
         if polish:
             _polish(search, seed)

@@ -34,10 +34,11 @@ from ..numerics.progress import Monitor
 from ..numerics.solves import SingularError
 from ..problems.scenarios import AnyProblem
 
-# %% ../../nbs/07_designs/15_splitting.ipynb #d18d11af
+# %% ../../nbs/07_designs/15_splitting.ipynb #d139e261
 _BOLDER = 0.85  # ρ after a gain; about one round in five then loses
 _MORE_CAREFUL = 2.0
 _LARGEST_CHANGE = 4.0  # of ω in one round
+_WHOLE_RANGE = 0.99  # a pixel that moves this far was stopped by its limits, not by ω
 _CLOSING = 1.15  # a hundredfold in 33 rounds
 _PENALTIES = (1e-6, 1e6)  # as multiples of the natural one
 _OMEGAS = (1e-3, 1e9)  # wide enough to make up for any of those penalties
@@ -48,6 +49,10 @@ _LARGE_RESIDUAL = 1e-3
 def _overshoot(here: Point, there: Point, move: Array) -> float:
     "How many times too long the move was, judged by the slopes at its two ends."
     factor = 1 - (there.gradient @ move) / (here.gradient @ move)
+    if there.merit > here.merit:
+        factor = max(factor, _MORE_CAREFUL)
+    elif abs(move).max() >= _WHOLE_RANGE:
+        factor = max(factor, 1)
     return float(np.clip(factor, 1 / _LARGEST_CHANGE, _LARGEST_CHANGE))
 
 

@@ -199,10 +199,7 @@ class Scraper:
         except _Stop as stop:
             return "step_limit", str(stop)
         if len(self.steps) == 1:
-            return (
-                "converged",
-                "The first dual solve made contact: nothing needed scraping.",
-            )
+            return ("converged", "The first dual solve made contact.")
         return "converged", ""
 
     def restart(self, W: Array, x: Array) -> Step | None:

@@ -198,7 +198,7 @@ class _Newton:
         share = 0.9 + 0.08 * min(primal, dual, 1)
         return p.moved(d, share * primal, share * dual)
 
-# %% ../../nbs/08_duality/06_sphere.ipynb #a21a2382
+# %% ../../nbs/08_duality/06_sphere.ipynb #0ee72d7b
 _MOST_STEPS = 60  # a solve that converges takes 5 to 25
 _WARM_GAP = 0.1
 _RUNAWAY = 1e30  # an error or a gap this large shows that there is no solution
@@ -237,9 +237,9 @@ class Loosened:
         N = self.forms.H.shape[1]
         I = np.eye(N, dtype=self.forms.H.dtype)
         s = np.full(self.B.shape[0], max(tau, 1 / N))
-        return _Point(
-            X=I / N, s=s, S=I, lam=1 / (N * s), phi=np.zeros(self.forms.count)
-        )
+        lam = 1 / (N * s)
+        # Steps keep φ - Bᵀλ as it is, so it must start at zero.
+        return _Point(X=I / N, s=s, S=I, lam=lam, phi=lam @ self.B)
 
     def _follow(self, W: Array, tau: float, tol: float, floor: float) -> Solved:
         p = self._start(tau)
