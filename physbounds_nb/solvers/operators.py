@@ -76,39 +76,68 @@ def _grams(U: _Rows | None, V: Array, X: Array, C: Array, lower: bool) -> _Grams
     return _Grams(UU=U.adjoint_after(UX), VU=U.adjoint_after(VX), VV=gram(VC))
 
 # %% ../../nbs/05_solvers/02_operators.ipynb #05249f64
-def _between_terms(conditions: Conditions, X: _Grams, W: _Grams, out: Array) -> None:
-    "Write the Newton matrix of the parts of the coefficients into `out`."
-    a, b = conditions.a, conditions.b
+_PANEL = 2**15  # entries in a panel: a few such arrays stay in the processor's cache
 
-    def pick(G: Array, rows: Array, columns: Array) -> Array:
+
+class _Factors(NamedTuple):
+    "Gram matrices with a row for each term. A term's a or b then picks the column."
+
+    UU: Array  # conjugated
+    VU: Array
+    UV: Array  # the transpose of VU
+    VV: Array
+
+
+def _factors(conditions: Conditions, grams: _Grams) -> _Factors:
+    def rows(G: Array, picked: Array) -> Array:
         if conditions.in_order:
-            return G[: a.size, : a.size]
-        return G.T.take(columns, axis=0).take(rows, axis=1).T
+            return G[: picked.size]
+        return G.T.take(picked, axis=1).T
 
-    Ks = np.multiply(pick(X.VU, b, a), pick(W.VU, b, a).T, order="F")
-    Ks += Ks.T.copy("F")
-    Ks *= 0.25
-    Kh = pick(W.UU, a, a).conj() * pick(X.VV, b, b)
-    Kh += pick(X.UU, a, a).conj() * pick(W.VV, b, b)
-    Kh *= 0.25
-    real, imaginary = slice(a.size), slice(a.size, None)
-    np.add(Kh.real, Ks.real, out=out[real, real])
-    if np.iscomplexobj(conditions.S):
-        np.subtract(Kh.imag, Ks.imag, out=out[real, imaginary])
-        np.subtract(-Kh.imag, Ks.imag, out=out[imaginary, real])
-        np.subtract(Kh.real, Ks.real, out=out[imaginary, imaginary])
+    return _Factors(
+        UU=rows(grams.UU, conditions.a).conj(),
+        VU=rows(grams.VU, conditions.b),
+        UV=rows(grams.VU.T, conditions.a),
+        VV=rows(grams.VV, conditions.b),
+    )
+
+
+def _panel(
+    conditions: Conditions, X: _Factors, W: _Factors, terms: slice
+) -> list[Array]:
+    "Four times the columns for the real parts of `terms`, and any imaginary parts."
+    a = terms if conditions.in_order else conditions.a[terms]
+    b = terms if conditions.in_order else conditions.b[terms]
+    Ks = X.VU[:, a] * W.UV[:, b]
+    Ks += W.VU[:, a] * X.UV[:, b]
+    Kh = W.UU[:, a] * X.VV[:, b]
+    Kh += X.UU[:, a] * W.VV[:, b]
+    plus = Kh + Ks
+    if not np.iscomplexobj(conditions.S):
+        return [plus.real]
+    minus = Kh - Ks
+    return [np.vstack([plus.real, -plus.imag]), np.vstack([minus.imag, minus.real])]
 
 
 def _between_conditions(
-    conditions: Conditions, X: _Grams, W: _Grams, out: Array
+    conditions: Conditions, of_X: _Grams, of_W: _Grams, out: Array
 ) -> None:
     "Write the conditions' part of the Newton matrix into `out`."
-    if conditions.table is None:
-        return _between_terms(conditions, X, W, out)
-    table = conditions.table.astype(out.dtype, copy=False)
-    H = np.empty((table.shape[1], table.shape[1]), out.dtype, order="F")
-    _between_terms(conditions, X, W, H)
-    out.T[...] = table @ np.ascontiguousarray((table @ H.T).T)
+    X, W = _factors(conditions, of_X), _factors(conditions, of_W)
+    count = conditions.a.size
+    table = conditions.table
+    rows = out.T
+    if table is not None:
+        table = table.astype(out.dtype, copy=False)
+        rows = np.empty(table.shape[::-1], out.dtype)
+    width = max(_PANEL // max(count, 1), 1)
+    for first in range(0, count, width):
+        terms = slice(first, min(first + width, count))
+        for part, columns in enumerate(_panel(conditions, X, W, terms)):
+            reduced = columns if table is None else table @ columns
+            np.multiply(reduced.T, 0.25, out=rows[part * count :][terms])
+    if table is not None:
+        out.T[...] = table @ rows
 
 # %% ../../nbs/05_solvers/02_operators.ipynb #1842c7a4
 @dataclass(frozen=True, eq=False)

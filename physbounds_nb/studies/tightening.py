@@ -45,7 +45,8 @@ def _level(score: float, gap: float) -> float:
     return float(score / (1 - np.sign(score) * _INSIDE * gap))
 
 # %% ../../nbs/09_studies/03_tightening.ipynb #32430c5f
-_POLISH_SHARE = 0.1  # of the time
+_POLISH_SHARES = (0.1, 0.01)  # of the time: after a gain, and at the least
+_DISCOURAGEMENT = 0.7  # the factor on that share, after a polish that gains nothing
 _POLISH_STEPS = 300
 _TRIFLE = 0.01  # a gain of this share of the gap is no reason to change the design
 
@@ -59,7 +60,8 @@ class _Scout:
         self.seed = seed
         self.monitor = monitor
         self.candidates: list[Design] = []
-        self.polishing_seconds = 0.0
+        self.polishing_share = max(_POLISH_SHARES)
+        self.next_polish = 0.0
 
     def consider(self, fill: Array) -> None:
         problem = self.best.problem
@@ -71,12 +73,12 @@ class _Scout:
         if problem.binary and problem.system.parameters <= MOST_BINARY:
             return
         self.candidates = [max([*self.candidates, found], key=_score), found]
-        if self.polishing_seconds <= _POLISH_SHARE * self.monitor.elapsed:
+        if self.monitor.elapsed >= self.next_polish:
             self.polish()
 
     def polish(self) -> None:
         "Run the gradient method from each candidate."
-        started = self.monitor.elapsed
+        started, before = self.monitor.elapsed, self.best
         for candidate in dict.fromkeys(self.candidates):
             found = design(
                 candidate.problem,
@@ -90,7 +92,13 @@ class _Scout:
             if found.status == "interrupted":
                 raise KeyboardInterrupt
         self.candidates = []
-        self.polishing_seconds += self.monitor.elapsed - started
+        if self.best is before:
+            lowered = _DISCOURAGEMENT * self.polishing_share
+            self.polishing_share = max(lowered, min(_POLISH_SHARES))
+        else:
+            self.polishing_share = max(_POLISH_SHARES)
+        cost = self.monitor.elapsed - started
+        self.next_polish = started + cost / self.polishing_share
 
     def _keep(self, found: Design) -> None:
         if _score(found) - self.least_gain * abs(found.value) > _score(self.best):
