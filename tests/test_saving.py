@@ -130,3 +130,17 @@ def test_a_failed_save_keeps_the_old_file(tmp_path):
 def test_files_of_every_released_format_still_verify(path):
     result = pb.load(path)
     assert result.verify() and result.bound.multipliers.size and result.plot().axes
+
+
+def test_a_saved_cap_is_still_stated():
+    bound = pb.load(Path(__file__).parent / "data/format_2_capped.npz").bound
+    assert "stored field" in bound.assumes and not bound.certified
+
+
+@pytest.mark.parametrize("splits", ["planes", "signs"])
+def test_a_saved_tree_can_be_taken_up_again(splits):
+    saved = pb.load(Path(__file__).parent / f"data/format_2_{splits}.npz")
+    assert saved.bound.tree is not None
+    gap = 0.8 * saved.gap / saved.bound.value
+    result = pb.tighten(saved, gap=gap, workers=0, progress=False)
+    assert result.gap <= gap * result.bound.value and result.verify()
