@@ -133,7 +133,7 @@ def broken_cuts(space: Space, path: Path, known: Array, cloud: Cloud) -> set[Cut
 
 # %% ../../nbs/06_bounds/12_cutting.ipynb #43ebbfb1
 _RIDGE = 1e-9  # keeps H definite where a row has no price
-_FAIR_SHARE = 0.1  # at a half, ranges took a third of the work and gained little
+_FAIR_SHARE = 0.1  # with more, new ranges cost more work than they save
 _NO_SPREAD = 1e-11  # beside the mean's own size, a spread this small is rounding
 _EDGE = 0.1  # a split leaves at least this share of the interval on each side
 
