@@ -255,10 +255,11 @@ def search_clusters(
     if np.ndim(clusters) == 0:
         most = _most_clusters(form, labels.size, wanted, asked=clusters is not None)
     monitor.check()
+    is_near = weights is not None
     if weights is None:
         weights = natural_sizes(form)[0] * conservation(forms).weights
     try:
-        path = Path(form, sorts, labels, weights, monitor, outcome)
+        path = Path(form, sorts, labels, weights, monitor, outcome, is_near)
     except np.linalg.LinAlgError:
         outcome.status = "stalled"
         outcome.message = "The data overflow or underflow: choose units nearer to 1."

@@ -96,10 +96,17 @@ def _start(form: Lagrangian, weights: Array) -> tuple[Array, Array]:
 _TILTS = (0.1, 1e-3, 1e-8)  # the least λ, as a share of the weight's size
 _GROWTHS = 10.0 ** np.arange(8)
 _INWARD = 3.0  # a feasible multiple may be at the boundary; this times it is not
+_INWARD_IF_NEAR = 1.5  # from a good proof; going further in throws its value away
 
 
-def guess(form: Lagrangian, barrier: Barrier, weights: Array) -> Point | None:
-    "A feasible point that is nearly a multiple of `weights`, if there is one."
+def guess(
+    form: Lagrangian, barrier: Barrier, weights: Array, is_near: bool = False
+) -> Point | None:
+    """A feasible point that is nearly a multiple of `weights`, if there is one.
+
+    `is_near` says that they are those of a good proof, and so have the right size.
+    """
+    inward = _INWARD_IF_NEAR if is_near else _INWARD
     tilted = [
         np.maximum(weights.real, tilt * abs(weights)) + 1j * weights.imag
         for tilt in (_TILTS if weights.imag.any() else ())
@@ -114,7 +121,7 @@ def guess(form: Lagrangian, barrier: Barrier, weights: Array) -> Point | None:
             if not form.quadratic:
                 u[-1] = 4 * growth**2 * natural_t
             if barrier.at(u + others):
-                return barrier.at(_INWARD * u + others)
+                return barrier.at(inward * u + others)
     return None
 
 # %% ../../nbs/05_solvers/18_first_point.ipynb #4b93fa66

@@ -85,8 +85,9 @@ class Path:
         weights: Array,
         monitor: Monitor,
         outcome: Outcome,
+        is_near: bool = False,
     ) -> None:
-        "`weights` are the λ - iκ to start from."
+        "`weights` are the λ - iκ to start from, and `is_near` is as for `guess`."
         self.form = form
         self.sorts = sorts
         self.monitor = monitor
@@ -94,7 +95,7 @@ class Path:
         self.profile = abs(weights[sorts.entry]) / abs(weights).max()
         self.main = self.barrier = make_barrier(form)
         self.scale = self.main.mu
-        point = guess(form, self.main, weights)
+        point = guess(form, self.main, weights, is_near)
         if point is None:
             self.barrier, point = with_slack(form, self.main)
         if point is None:
