@@ -13,6 +13,8 @@ import physbounds_nb as pb
 from physbounds_nb.files.saved_format import fingerprint
 from physbounds_nb.interfaces.command_line import main
 
+DATA = Path(__file__).parent / "data"
+
 
 def joint():
     return pb.JointProblem(
@@ -124,7 +126,7 @@ def test_a_failed_save_keeps_the_old_file(tmp_path):
 
 @pytest.mark.parametrize(
     "path",
-    sorted((Path(__file__).parent / "data").glob("format_*.npz")),
+    sorted(DATA.glob("format_*.npz")),
     ids=lambda path: path.stem,
 )
 def test_files_of_every_released_format_still_verify(path):
@@ -133,13 +135,13 @@ def test_files_of_every_released_format_still_verify(path):
 
 
 def test_a_saved_cap_is_still_stated():
-    bound = pb.load(Path(__file__).parent / "data/format_2_capped.npz").bound
+    bound = pb.load(DATA / "format_2_capped.npz").bound
     assert "stored field" in bound.assumes and not bound.certified
 
 
 @pytest.mark.parametrize("splits", ["planes", "signs"])
 def test_a_saved_tree_can_be_taken_up_again(splits):
-    saved = pb.load(Path(__file__).parent / f"data/format_2_{splits}.npz")
+    saved = pb.load(DATA / f"format_2_{splits}.npz")
     assert saved.bound.tree is not None
     gap = 0.8 * saved.gap / saved.bound.value
     result = pb.tighten(saved, gap=gap, workers=0, progress=False)

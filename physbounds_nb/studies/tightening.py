@@ -45,7 +45,8 @@ def _level(score: float, gap: float) -> float:
     return float(score / (1 - np.sign(score) * _INSIDE * gap))
 
 # %% ../../nbs/09_studies/03_tightening.ipynb #32430c5f
-_POLISH_SHARES = (0.1, 0.01)  # of the time: after a gain, and at the least
+_POLISH_SHARE = 0.1  # of the time, at first and after each gain
+_LEAST_POLISH_SHARE = 0.01
 _DISCOURAGEMENT = 0.7  # the factor on that share, after a polish that gains nothing
 _POLISH_STEPS = 300
 _TRIFLE = 0.01  # a gain of this share of the gap is no reason to change the design
@@ -60,7 +61,7 @@ class _Scout:
         self.seed = seed
         self.monitor = monitor
         self.candidates: list[Design] = []
-        self.polishing_share = max(_POLISH_SHARES)
+        self.polishing_share = _POLISH_SHARE
         self.next_polish = 0.0
 
     def consider(self, fill: Array) -> None:
@@ -94,9 +95,9 @@ class _Scout:
         self.candidates = []
         if self.best is before:
             lowered = _DISCOURAGEMENT * self.polishing_share
-            self.polishing_share = max(lowered, min(_POLISH_SHARES))
+            self.polishing_share = max(lowered, _LEAST_POLISH_SHARE)
         else:
-            self.polishing_share = max(_POLISH_SHARES)
+            self.polishing_share = _POLISH_SHARE
         cost = self.monitor.elapsed - started
         self.next_polish = started + cost / self.polishing_share
 
